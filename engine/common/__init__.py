@@ -1,0 +1,28 @@
+"""Words that every engine package shares."""
+
+from engine.common.arrays import Bools, Integers, Phasors, Reals
+from engine.common.bus import BusSpec, Wiring
+from engine.common.codec import from_stored, to_public, to_stored
+from engine.common.messages import Message, gettext_noop
+from engine.common.problems import InputError, Problem
+from engine.common.sequences import PhaseSequence, natural_sequence, to_phases, to_sequences
+
+__all__ = [
+    "Bools",
+    "BusSpec",
+    "InputError",
+    "Integers",
+    "Message",
+    "PhaseSequence",
+    "Phasors",
+    "Problem",
+    "Reals",
+    "Wiring",
+    "from_stored",
+    "gettext_noop",
+    "natural_sequence",
+    "to_phases",
+    "to_public",
+    "to_sequences",
+    "to_stored",
+]

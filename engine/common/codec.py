@@ -1,0 +1,97 @@
+"""Frozen dataclasses to strict JSON and back, guided by their annotations.
+
+Two spellings exist. `to_stored` loses nothing: infinities and NaN become strings, and messages keep their
+templates. `to_public` is what the command line and the API show: unknown and infinite values are null, and
+messages are text. In both, a complex number is `[re, im]`.
+"""
+
+from __future__ import annotations
+
+import cmath
+import dataclasses
+import math
+import types
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from enum import Enum
+from functools import cache
+from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from engine.common.messages import Message
+
+T = TypeVar("T")
+
+
+def to_stored(value: object) -> Any:
+    return _encode(value, _stored_leaf)
+
+
+def to_public(value: object, translate: Callable[[str], str] = str) -> Any:
+    def leaf(item: Message | complex) -> Any:
+        if isinstance(item, Message):
+            return item.translated(translate)
+        if not cmath.isfinite(item):
+            return None
+        return [item.real, item.imag] if isinstance(item, complex) else item
+
+    return _encode(value, leaf)
+
+
+def from_stored(kind: type[T], stored: Any) -> T:
+    """Rebuild what `to_stored` wrote. A field that the stored form lacks takes its default."""
+    return cast(T, _decode(kind, stored))
+
+
+def _stored_leaf(item: Message | complex) -> Any:
+    if isinstance(item, Message):
+        return item.to_json()
+    if isinstance(item, complex):
+        return [_stored_leaf(item.real), _stored_leaf(item.imag)]
+    return item if math.isfinite(item) else str(item)
+
+
+def _encode(value: object, leaf: Callable[[Message | complex], Any]) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Message | float | complex):
+        return leaf(value)
+    if isinstance(value, Enum):
+        return value.value
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if dataclasses.is_dataclass(value):
+        return {field.name: _encode(getattr(value, field.name), leaf) for field in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): _encode(item, leaf) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_encode(item, leaf) for item in value]
+    return value
+
+
+_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
+
+
+def _decode(kind: Any, stored: Any) -> Any:
+    if stored is None or kind is Any:
+        return stored
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, types.UnionType):
+        (only,) = (argument for argument in arguments if argument is not types.NoneType)
+        return _decode(only, stored)
+    if origin is tuple:
+        kinds = [arguments[0]] * len(stored) if arguments[-1] is Ellipsis else arguments
+        return tuple(_decode(each, item) for each, item in zip(kinds, stored, strict=True))
+    if origin in (dict, Mapping):
+        return {_decode(arguments[0], key): _decode(arguments[1], item) for key, item in stored.items()}
+    if kind is Message:
+        return Message.from_json(stored)
+    if kind is complex:
+        return complex(*map(float, stored)) if isinstance(stored, list) else complex(stored)
+    if kind is datetime:
+        return datetime.fromisoformat(stored)
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        hints = _hints(kind)
+        return kind(**{name: _decode(hints[name], item) for name, item in stored.items() if name in hints})
+    return kind(stored)

@@ -1,0 +1,95 @@
+"""What every reader returns: a file's channels and values, exactly as the file has them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Protocol
+from zoneinfo import ZoneInfo
+
+from engine.common import Reals
+
+
+class RecordKind(StrEnum):
+    WAVEFORM = "waveform"
+    PHASORS = "phasors"
+    TREND = "trend"
+
+
+class Part(StrEnum):
+    """What a channel's values are to the signal that it belongs to."""
+
+    SAMPLE = "sample"
+    MAGNITUDE = "magnitude"
+    PERCENT = "percent"
+    ANGLE = "angle"
+    OTHER = "other"
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One column of a file.
+
+    A *signal* is one voltage or current, and is what a channel map assigns. A waveform channel is a signal
+    by itself; in a phasor table, the columns `Smelter:Ia_h…` together make the signal `Smelter:Ia`.
+    """
+
+    name: str
+    """Unique within its recording."""
+    unit: str
+    """As the file spells it."""
+    signal: str
+    part: Part = Part.SAMPLE
+    order: int | None = None
+    si_unit: str = ""
+    """"V" or "A" where `unit` is a multiple of one, else empty."""
+    si_factor: float = 1.0
+    """What takes the values to `si_unit`: 1000 for kV."""
+    ratio: float = 1.0
+    """What takes the values to the primary side, as the file states it: 1 for primary values."""
+    phase: str = ""
+    circuit: str = ""
+    skew_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """An evenly sampled run of a waveform, without a gap."""
+
+    first: int
+    count: int
+    start_s: float
+    rate_hz: float
+
+
+class Source(Protocol):
+    """Where the values are. Reading some rows costs only those rows, so memory stays flat."""
+
+    def times_s(self, first: int, stop: int) -> Reals:
+        """Seconds from the recording's start, never decreasing."""
+
+    def values(self, first: int, stop: int, channels: Sequence[int]) -> Reals:
+        """Shape (channel, row), in the file's units, NaN where missing."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    name: str
+    kind: RecordKind
+    start: datetime
+    """Of the first row. Naive where the file states no zone."""
+    samples: int
+    duration_s: float
+    """From the first row to the end of the last row's own period."""
+    channels: tuple[Channel, ...]
+    source: Source = field(repr=False, compare=False)
+    nominal_frequency_hz: float | None = None
+    stretches: tuple[Stretch, ...] = ()
+    """Waveforms only. In order, and together they cover every row."""
+
+    def start_utc(self, time_zone: str) -> datetime:
+        """The start, read in `time_zone` where the file states no zone."""
+        start = self.start if self.start.tzinfo else self.start.replace(tzinfo=ZoneInfo(time_zone))
+        return start.astimezone(UTC)
