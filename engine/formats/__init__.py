@@ -1,17 +1,27 @@
 """Files become recordings; channel maps say what their signals are."""
 
 from engine.formats.channel_map import Assignment, ChannelMap, Phase, Quantity
+from engine.formats.comtrade.writer import write_comtrade
+from engine.formats.inputs import SETTLED_BY, InputFile, Reading, ReadOptions, companions
 from engine.formats.recording import Channel, Part, Recording, RecordKind, Source, Stretch
+from engine.formats.tables.writer import write_phasor_table
 
 __all__ = [
+    "SETTLED_BY",
     "Assignment",
     "Channel",
     "ChannelMap",
+    "InputFile",
     "Part",
     "Phase",
     "Quantity",
+    "ReadOptions",
+    "Reading",
     "RecordKind",
     "Recording",
     "Source",
     "Stretch",
+    "companions",
+    "write_comtrade",
+    "write_phasor_table",
 ]

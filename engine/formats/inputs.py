@@ -1,0 +1,75 @@
+"""What the readers are given, and what they give back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Literal
+
+from engine.common import Message
+from engine.formats.recording import Recording
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    """As the user had it. It is shown and compared, and never used as a path."""
+    path: Path
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(self.name).suffix.lower()
+
+    @property
+    def stem(self) -> str:
+        """With its folder, so that records of the same name in one archive stay apart."""
+        return self.name[: len(self.name) - len(self.suffix)]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to what a file leaves open. `SETTLED_BY` says which problem asks for which."""
+
+    encoding: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    time_zone: str | None = None
+    """Where clock times without a zone were read. Without it, such a recording's start stays naive."""
+    time_unit: Literal["s", "ms", "days"] | None = None
+    """Of a time column that holds plain numbers. Days are a spreadsheet's, counted from 1899-12-30."""
+    sheet: str | None = None
+    """The one sheet of a workbook to read. Without it, each sheet that holds a table is a recording."""
+
+
+SETTLED_BY = {
+    "ambiguous_date": "date_order",
+    "date_order_assumed": "date_order",
+    "ambiguous_decimal": "decimal_mark",
+    "ambiguous_time": "time_zone",
+    "nonexistent_time": "time_zone",
+    "unknown_time_zone": "time_zone",
+    "ambiguous_time_unit": "time_unit",
+    "time_unit_assumed": "time_unit",
+    "encoding_guessed": "encoding",
+    "unknown_encoding": "encoding",
+    "wrong_encoding": "encoding",
+    "unknown_sheet": "sheet",
+}
+"""The code of a problem's cause, or of a warning, and the field of `ReadOptions` that answers it."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    recordings: tuple[Recording, ...]
+    warnings: tuple[Message, ...] = ()
+
+
+def companions(path: Path) -> list[InputFile]:
+    """The file at `path`, and its .cfg or .dat partner from the same folder, in any letter case."""
+    partner = {".cfg": ".dat", ".dat": ".cfg"}.get(path.suffix.lower())
+    found = []
+    if partner and path.parent.is_dir():
+        wanted = (path.stem + partner).casefold()
+        found = [each for each in path.parent.iterdir() if each.name.casefold() == wanted]
+        found.sort(key=lambda each: (each.stem != path.stem, each.name))
+    return [InputFile(each.name, each) for each in [path, *found[:1]]]
