@@ -3,6 +3,7 @@
 from engine.common.arrays import Bools, Integers, Phasors, Reals
 from engine.common.bus import BusSpec, Wiring
 from engine.common.codec import from_stored, to_public, to_stored
+from engine.common.components import Component
 from engine.common.messages import Message, gettext_noop
 from engine.common.problems import InputError, Problem
 from engine.common.sequences import PhaseSequence, natural_sequence, to_phases, to_sequences
@@ -10,6 +11,7 @@ from engine.common.sequences import PhaseSequence, natural_sequence, to_phases, 
 __all__ = [
     "Bools",
     "BusSpec",
+    "Component",
     "InputError",
     "Integers",
     "Message",
