@@ -1,0 +1,1 @@
+"""Users, their roles, and the customers that they belong to."""

@@ -1,0 +1,110 @@
+from __future__ import annotations
+
+from typing import Any, ClassVar, Self
+
+from django.contrib.auth import models as auth
+from django.core.exceptions import ValidationError
+from django.db import models, transaction
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+from rest_framework.authtoken.models import Token
+
+from apps.common.models import Record, ScopedQuerySet
+
+
+class Role(models.TextChoices):
+    ADMIN = "admin", _("Admin")
+    ANALYST = "analyst", _("Analyst")
+    CUSTOMER = "customer", _("Customer")
+
+
+class CustomerQuerySet(ScopedQuerySet["Customer"]):
+    def visible_to(self, user: User) -> Self:
+        if not user.is_active:
+            return self.none()
+        return self.all() if user.is_analyst else self.filter(users=user)
+
+
+class Customer(Record):
+    name = models.CharField(_("name"), max_length=200, unique=True)
+
+    objects = CustomerQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("customer")
+        verbose_name_plural = _("customers")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class UserManager(auth.UserManager["User"]):
+    def visible_to(self, user: User) -> models.QuerySet[User]:
+        if not user.is_active:
+            return self.none()
+        return self.all() if user.is_admin else self.filter(pk=user.pk)
+
+    def create_superuser(
+        self, username: str, email: str | None = None, password: str | None = None, **fields: Any
+    ) -> User:
+        return super().create_superuser(username, email, password, **fields | {"role": Role.ADMIN})
+
+
+class User(Record, auth.AbstractUser):
+    role = models.CharField(_("role"), max_length=10, choices=Role)
+    customer = models.ForeignKey(
+        Customer,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="users",
+        verbose_name=_("customer"),
+        help_text=_("Only for the role Customer: whose reports this user may read."),
+    )
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    class Meta:
+        ordering = ["username"]
+        verbose_name = _("user")
+        verbose_name_plural = _("users")
+        constraints = [
+            models.CheckConstraint(
+                name="customer_only_for_customers",
+                condition=Q(role=Role.CUSTOMER, customer__isnull=False)
+                | Q(role__in=[Role.ADMIN, Role.ANALYST], customer__isnull=True),
+            )
+        ]
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        # Django keeps `_password` from `set_password` until the next save.
+        new_password = getattr(self, "_password", None) is not None
+        with transaction.atomic():
+            super().save(*args, **kwargs)
+            if new_password:
+                # A token was bought with the old password, and ends with it as the sessions do.
+                Token.objects.filter(user=self).delete()
+
+    def clean(self) -> None:
+        super().clean()
+        if self.role == Role.CUSTOMER and self.customer_id is None:
+            raise ValidationError({"customer": _("Choose the customer that this user belongs to.")})
+        if self.is_analyst and self.customer_id is not None:
+            raise ValidationError({"customer": _("Admins and analysts belong to no customer.")})
+
+    @property
+    def is_admin(self) -> bool:
+        return self.role == Role.ADMIN
+
+    @property
+    def is_analyst(self) -> bool:
+        """True for admins too, who may do all that an analyst may."""
+        return self.role in (Role.ADMIN, Role.ANALYST)
+
+
+class DemoMark(Record):
+    """A row here says that the database was made for the demo, whose passwords are reset at each start."""
+
+    def __str__(self) -> str:
+        return f"Demo since {self.created_at:%Y-%m-%d}"

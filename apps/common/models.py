@@ -1,0 +1,23 @@
+"""The bases of every model and queryset."""
+
+import uuid
+from typing import Any, Self, TypeVar
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+M = TypeVar("M", bound=models.Model)
+
+
+class ScopedQuerySet(models.QuerySet[M]):
+    def visible_to(self, user: Any) -> Self:
+        """The rows that `user` may see: none, until a model's own queryset says otherwise."""
+        return self.none()
+
+
+class Record(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+
+    class Meta:
+        abstract = True

@@ -1,0 +1,119 @@
+"""What an app needs to have work done in the background.
+
+@handler("campaigns.read")              # in the app's tasks.py
+def read_upload(run: Run) -> None:
+    ...                                 # compute; this part may run more than once
+    with run.commit():                  # this part takes effect once
+        ...
+
+job = enqueue("campaigns.read", {"upload": str(upload.pk)}, user)
+"""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from apps.accounts.models import User
+from apps.common.wording import storable
+from apps.jobs import lifecycle
+from apps.jobs.broker import send_after_commit
+from apps.jobs.lifecycle import Step, cancel
+from apps.jobs.models import Job
+from engine.common import InputError, Message
+
+__all__ = ["Run", "cancel", "enqueue", "handler", "perform"]
+
+PROGRESS_EVERY_S = 0.5
+
+logger = logging.getLogger(__name__)
+
+
+class Superseded(BaseException):
+    """The job was cancelled or given to another attempt. No handler's `except Exception` may swallow that."""
+
+
+class Run:
+    """One attempt at a job."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.payload: dict[str, Any] = job.payload
+        self.committed = False
+        self._committing = False
+        self._parts: list[Step] = []
+        self._then: Step | None = None
+        self._reported_at = -math.inf
+
+    def progress(self, share: float, note: Message | None = None) -> None:
+        """Show how far the work is, from 0 to 1. Cheap to call often. A cancelled job stops here."""
+        if time.monotonic() - self._reported_at < PROGRESS_EVERY_S or self.committed:
+            return
+        self._reported_at = time.monotonic()
+        if not lifecycle.report(self.job, min(1.0, max(0.0, float(share))), storable(note) or {}):
+            raise Superseded
+
+    @contextmanager
+    def commit(self) -> Iterator[None]:
+        """Save the results and end the job in one transaction, if this attempt still holds the job."""
+        if self.committed or self._committing:
+            raise RuntimeError("A run commits once.")
+        with lifecycle.family_locked(self.job):
+            if not lifecycle.renew(self.job):
+                raise Superseded
+            self._committing, self._parts, self._then = True, [], None
+            try:
+                yield
+            finally:
+                self._committing = False
+            if not lifecycle.held(self.job).exists():
+                raise Superseded
+            lifecycle.complete(self.job, self._parts, self._then)
+        self.committed = True
+
+    def split(self, parts: Iterable[Step], then: Step | None = None) -> None:
+        """Go on as `parts`, side by side, and after them as `then`. Each is a kind and a payload."""
+        if not self._committing or self._parts or self._then:
+            raise RuntimeError("Call split() once, inside `with run.commit()`.")
+        self._parts, self._then = list(parts), then
+
+
+Handler = Callable[[Run], None]
+HANDLERS: dict[str, Handler] = {}
+
+
+def handler(kind: str) -> Callable[[Handler], Handler]:
+    def register(function: Handler) -> Handler:
+        if HANDLERS.setdefault(kind, function) is not function:
+            raise ValueError(f"Jobs of kind {kind!r} have a handler already.")
+        return function
+
+    return register
+
+
+def enqueue(kind: str, payload: Mapping[str, Any], user: User | None = None) -> Job:
+    """Save a job. The workers hear of it when the current transaction commits."""
+    if kind not in HANDLERS:
+        raise LookupError(f"No handler takes jobs of kind {kind!r}.")
+    job = Job.objects.create(kind=kind, payload=dict(payload), created_by=user)
+    send_after_commit([job.pk])
+    return job
+
+
+def perform(job: Job) -> None:
+    """Run a claimed job to one of its ends: committed, failed, queued again or superseded."""
+    run = Run(job)
+    try:
+        HANDLERS[job.kind](run)
+        if not run.committed:
+            with run.commit():
+                pass
+    except Superseded:
+        logger.info("Job %s: attempt %d was superseded and saved nothing.", job, job.attempt)
+    except InputError as error:
+        lifecycle.fail(job, error.problems)
+    except Exception:
+        logger.exception("Job %s: attempt %d broke off.", job, job.attempt)
+        lifecycle.retry(job)

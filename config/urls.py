@@ -1,0 +1,24 @@
+"""Every app's pages at the root, and its API under /api/v1/."""
+
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from apps.accounts import urls as accounts
+from apps.campaigns import urls as campaigns
+from apps.common.views import health
+from apps.jobs import urls as jobs
+from apps.networks import urls as networks
+from apps.reports import urls as reports
+
+_APPS = (accounts, jobs, networks, campaigns, reports)
+
+urlpatterns = [
+    path("healthz", health, name="health"),
+    path("api/v1/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-docs"),
+    *(path("api/v1/", include(app.api_urlpatterns)) for app in _APPS),
+    *(path("", include(app)) for app in _APPS),
+]
+
+handler403 = "apps.accounts.refusals.forbidden"
+handler404 = "apps.accounts.refusals.not_found"
