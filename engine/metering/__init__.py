@@ -1,5 +1,8 @@
 """Recordings become windows of phasors."""
 
+from engine.metering.recordings import meter
+from engine.metering.series import join, on_grid
+from engine.metering.storage import load_windows, save_windows
 from engine.metering.windows import Windows
 
-__all__ = ["Windows"]
+__all__ = ["Windows", "join", "load_windows", "meter", "on_grid", "save_windows"]

@@ -1,0 +1,140 @@
+"""The rows of a phasor table as windows."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.common import InputError, Message, Phasors, Problem, Reals, gettext_noop
+from engine.formats import Assignment, Part, Recording
+from engine.metering.connections import Connection
+from engine.metering.flagging import disturbed
+from engine.metering.series import empty, without_repeats
+from engine.metering.signals import Slice, channels_of, primary_factor, to_text
+from engine.metering.windows import Windows
+
+# Read before a slice, to know of a dip that is under way and the step of a slice with a single row.
+_CONTEXT_ROWS = 25
+_CHUNK_ROWS = 4096
+
+
+def meter_table(recording: Recording, connection: Connection, wanted: Slice) -> Windows:
+    signals = [_Columns.find(recording, assignment) for assignment in connection.signals]
+    for signal in signals[: len(connection.voltage.signals)]:
+        if not {(1, Part.MAGNITUDE), (1, Part.ANGLE)} <= signal.indices.keys():
+            raise InputError(_no_reference(recording.name, signal.assignment.signal))
+    orders = tuple(sorted({order for signal in signals for order in signal.orders}))
+
+    def row_at(moment_us: int) -> int:
+        return bisect_left(
+            range(recording.samples),
+            moment_us,
+            key=lambda row: int(wanted.to_us(recording.source.times_s(row, row + 1))[0]),
+        )
+
+    begin, stop = row_at(wanted.start_us), row_at(wanted.stop_us)
+    if begin >= stop:
+        return empty(connection, orders, recording.duration_s / max(recording.samples, 1))
+    first = max(begin - _CONTEXT_ROWS, 0)
+    times_us = wanted.to_us(recording.source.times_s(first, min(stop + _CONTEXT_ROWS, recording.samples)))
+    steps_s = np.diff(np.unique(times_us)) / 1e6
+
+    values = {signal.assignment: signal.phasors(recording, orders, first, stop) for signal in signals}
+    fundamentals = {assignment: each[0] for assignment, each in values.items()}
+    flagged = disturbed(np.abs(connection.watched.apply(fundamentals)))
+    inside = slice(begin - first, stop - first)
+    voltage_v, currents_a = connection.phasors({key: each[:, inside] for key, each in values.items()}, orders)
+    windows = Windows(
+        start_us=times_us[inside],
+        window_s=float(np.median(steps_s)) if len(steps_s) else recording.duration_s,
+        frequency_hz=_frequency_hz(recording, begin, stop),
+        flagged=flagged[inside],
+        orders=orders,
+        voltage_v=voltage_v,
+        currents_a=currents_a,
+        zero_sequence_voltage=connection.zero_sequence_voltage,
+        two_currents=connection.two_currents,
+    )
+    return without_repeats(windows, lambda moment_us: _repeated_time(recording.name, moment_us))
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """Where the magnitude and the angle of each order of one signal are."""
+
+    assignment: Assignment
+    indices: dict[tuple[int, Part], int]
+
+    @classmethod
+    def find(cls, recording: Recording, assignment: Assignment) -> _Columns:
+        channels = {index: recording.channels[index] for index in channels_of(recording, assignment)}
+        return cls(assignment, {(each.order, each.part): at for at, each in channels.items() if each.order})
+
+    @property
+    def orders(self) -> set[int]:
+        return {order for order, part in self.indices if part in (Part.MAGNITUDE, Part.PERCENT)}
+
+    def phasors(self, recording: Recording, orders: tuple[int, ...], first: int, stop: int) -> Phasors:
+        """Shape (order, row)."""
+        result = np.full((len(orders), stop - first), np.nan, dtype=np.complex64)
+        for begin in range(first, stop, _CHUNK_ROWS) if self.indices else ():
+            end = min(begin + _CHUNK_ROWS, stop)
+            values = recording.source.values(begin, end, list(self.indices.values()))
+            columns = dict(zip(self.indices, values, strict=True))
+            for row, order in enumerate(orders):
+                magnitude = self._magnitude(recording, columns, order)
+                turn = np.exp(1j * np.radians(columns.get((order, Part.ANGLE), np.nan)))
+                result[row, begin - first : end - first] = np.where(magnitude == 0, 0, magnitude * turn)
+        result[~np.isfinite(result)] = np.nan
+        return result
+
+    def _magnitude(
+        self, recording: Recording, columns: dict[tuple[int, Part], Reals], order: int
+    ) -> Reals | float:
+        """Primary, and negative for an inverted signal. A negative value in the file is no magnitude."""
+        if (key := (order, Part.MAGNITUDE)) in columns:
+            factor: Reals | float = primary_factor(recording.channels[self.indices[key]], self.assignment)
+        elif (key := (order, Part.PERCENT)) in columns and order > 1:
+            factor = self._magnitude(recording, columns, 1) / 100
+        else:
+            return np.nan
+        return np.where(columns[key] >= 0, columns[key], np.nan) * factor
+
+
+def _frequency_hz(recording: Recording, first: int, stop: int) -> Reals:
+    columns = [index for index, each in enumerate(recording.channels) if each.unit == "Hz"]
+    if len(columns) != 1:
+        return np.full(stop - first, np.nan)
+    return np.array(recording.source.values(first, stop, columns)[0], dtype=np.float64)
+
+
+def _no_reference(file: str, signal: str) -> Problem:
+    return Problem(
+        Message(
+            "no_angle_reference",
+            gettext_noop(
+                "The table lacks the magnitude or the angle of the fundamental of “%(signal)s”, "
+                "to which all other angles are referred."
+            ),
+            signal=signal,
+        ),
+        Message(
+            "add_fundamental",
+            gettext_noop("Add both columns for every voltage, such as Ua_h1_V and Ua_h1_deg."),
+        ),
+        file,
+    )
+
+
+def _repeated_time(file: str, moment_us: int) -> Problem:
+    return Problem(
+        Message(
+            "repeated_time",
+            gettext_noop("Several rows with different values have the same time, at %(time)s."),
+            time=to_text(moment_us),
+        ),
+        Message("export_finer_times", gettext_noop("Export the times with their fractions of a second.")),
+        file,
+    )
