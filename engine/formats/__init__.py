@@ -3,6 +3,7 @@
 from engine.formats.channel_map import Assignment, ChannelMap, Phase, Quantity
 from engine.formats.comtrade.writer import write_comtrade
 from engine.formats.inputs import SETTLED_BY, InputFile, Reading, ReadOptions, companions
+from engine.formats.map_file import map_from_json, map_to_json
 from engine.formats.recording import Channel, Part, Recording, RecordKind, Source, Stretch
 from engine.formats.tables.writer import write_phasor_table
 
@@ -22,6 +23,8 @@ __all__ = [
     "Source",
     "Stretch",
     "companions",
+    "map_from_json",
+    "map_to_json",
     "write_comtrade",
     "write_phasor_table",
 ]

@@ -43,6 +43,7 @@ class ChannelMap:
 
     `exporting` names the customers' feeders whose active power is confirmed to flow into the bus. Without
     that confirmation such a feeder looks like a reversed current transformer, and gets no verdict.
+    `confirmed` names the feeders whose wiring was verified on site, however odd their currents look.
     """
 
     assignments: tuple[Assignment, ...]
@@ -50,6 +51,7 @@ class ChannelMap:
     """Nominal: 50 or 60."""
     correct_skew: bool = False
     exporting: tuple[str, ...] = ()
+    confirmed: tuple[str, ...] = ()
 
     @property
     def voltages(self) -> dict[Phase, Assignment]:

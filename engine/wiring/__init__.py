@@ -1,1 +1,29 @@
-"""wiring"""
+"""Which signal is which phase of which feeder, and whether the instrument was wired as the map says."""
+
+from engine.wiring.bus_guess import guess_bus
+from engine.wiring.checks import check
+from engine.wiring.findings import Finding, Severity
+from engine.wiring.grouping import SignalGroup, groups
+from engine.wiring.previews import FeederPreview, Preview, Trace, preview
+from engine.wiring.proposal import Proposal, propose
+from engine.wiring.sampling import survey
+from engine.wiring.surveys import Content, SignalSurvey, Survey
+
+__all__ = [
+    "Content",
+    "FeederPreview",
+    "Finding",
+    "Preview",
+    "Proposal",
+    "Severity",
+    "SignalGroup",
+    "SignalSurvey",
+    "Survey",
+    "Trace",
+    "check",
+    "groups",
+    "guess_bus",
+    "preview",
+    "propose",
+    "survey",
+]

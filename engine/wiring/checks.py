@@ -1,0 +1,25 @@
+"""Check a channel map against the recording and the bus."""
+
+from __future__ import annotations
+
+from engine.common import BusSpec
+from engine.formats import ChannelMap
+from engine.wiring.current_checks import check_currents
+from engine.wiring.findings import Finding, Severity
+from engine.wiring.map_checks import check_map
+from engine.wiring.surveys import Survey
+from engine.wiring.voltage_checks import check_voltages
+
+
+def check(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> tuple[Finding, ...]:
+    """Everything that looks wrong, the gravest first.
+
+    Voltages are judged only in a consistent map, and currents only against sound voltages, so that
+    correcting one error can bring the next to light.
+    """
+    findings: list[Finding] = []
+    for stage in (check_map, check_voltages, check_currents):
+        findings += stage(survey, channel_map, bus)
+        if any(finding.severity is Severity.ERROR for finding in findings):
+            break
+    return tuple(sorted(findings, key=lambda finding: list(Severity).index(finding.severity)))

@@ -1,0 +1,63 @@
+"""The small summary of a recording from which maps are proposed, checked and previewed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+from engine.formats import Quantity, RecordKind
+
+
+class Content(StrEnum):
+    AC = "ac"
+    DC = "dc"
+    """A direct quantity, or a magnitude that the instrument computed."""
+    NOISE = "noise"
+    """Nothing but noise, zeros or missing values."""
+
+
+@dataclass(frozen=True)
+class SignalSurvey:
+    """Values are in volts or amperes (else in the file's unit), before any transformer ratio."""
+
+    name: str
+    unit: str
+    quantity: Quantity | None
+    stated_ratio: float = 1.0
+    stated_phase: str = ""
+    circuit: str = ""
+    skew_s: float = 0.0
+    rms: float = 0.0
+    """Over the surveyed moments."""
+    content: Content = Content.NOISE
+    phasors: tuple[complex | None, ...] = ()
+    """The RMS fundamental at each moment: 0 where noise hides it, None where values are missing.
+
+    Angles compare only within one moment. Empty for a signal that was recorded without angles.
+    """
+    excerpt: tuple[float | None, ...] = ()
+
+    @property
+    def is_ac(self) -> bool:
+        return self.content is Content.AC
+
+
+@dataclass(frozen=True)
+class Survey:
+    kind: RecordKind
+    frequency_hz: float
+    """Nominal, 50 or 60: as measured, else as stated, else 50."""
+    signals: tuple[SignalSurvey, ...]
+    stated_frequency_hz: float | None = None
+    measured_frequency_hz: float | None = None
+    moments_s: tuple[float, ...] = ()
+    """When each phasor was taken, from the recording's start."""
+    excerpt_moment: int = 0
+    """Which of the moments the excerpts begin at."""
+    excerpt_time_s: tuple[float, ...] = ()
+    """From that moment."""
+
+    @cached_property
+    def by_name(self) -> dict[str, SignalSurvey]:
+        return {signal.name: signal for signal in self.signals}
