@@ -39,7 +39,7 @@ def meter_table(recording: Recording, connection: Connection, wanted: Slice) -> 
         return empty(connection, orders, recording.duration_s / max(recording.samples, 1))
     first = max(begin - _CONTEXT_ROWS, 0)
     times_us = wanted.to_us(recording.source.times_s(first, min(stop + _CONTEXT_ROWS, recording.samples)))
-    steps_s = np.diff(np.unique(times_us)) / 1e6
+    steps_s = np.diff(np.unique(times_us)).astype(np.float64) / 1e6
 
     values = {signal.assignment: signal.phasors(recording, orders, first, stop) for signal in signals}
     fundamentals = {assignment: each[0] for assignment, each in values.items()}

@@ -110,4 +110,4 @@ def _fundamentals(
 
 
 def _shrunk(mask: Bools, reach: int) -> Bools:
-    return np.logical_not(np.convolve(~mask, np.ones(2 * reach + 1))[reach:-reach])
+    return ~np.convolve(~mask, np.ones(2 * reach + 1))[reach:-reach].astype(np.bool_)
