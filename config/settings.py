@@ -94,9 +94,8 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 # Jobs
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+BROKER_URL = os.environ.get("REDIS_URL", "")
 BROKER_FILE = PQLEDGER_HOME / "broker.sqlite3"
-CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{BROKER_FILE}"
 JOB_ATTEMPTS = 3
 JOB_LEASE_S = float(os.environ.get("PQLEDGER_JOB_LEASE_S") or 30)
 

@@ -9,11 +9,15 @@ settings.load_profile("seeded")
 
 TESTS = Path(__file__).parent
 WITHOUT_DJANGO = [TESTS / "engine", TESTS / "reference"]
+NO_RECORDINGS = "the real recordings are not at"
 
 
 def pytest_addoption(parser):
     parser.addoption(
         "--cases", type=Path, default=TESTS / "reference" / "cases", help="folder of reference cases"
+    )
+    parser.addoption(
+        "--require-servers", action="store_true", help="fail a browser or server test that would be skipped"
     )
 
 
@@ -32,10 +36,20 @@ def set_up_django():
     django.setup()
 
 
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--require-servers"):
+        needs_servers = any(item.get_closest_marker(name) for name in ("browser", "server"))
+        if needs_servers and NO_RECORDINGS not in str(report.longrepr):
+            report.outcome, report.longrepr = "failed", f"This test may not be skipped: {report.longrepr}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def recordings():
     """Real instruments' files. Their licences keep them outside the project."""
     folder = TESTS.parent.parent / "shared" / "recordings"
     if not folder.is_dir():
-        pytest.skip(f"the real recordings are not at {folder}")
+        pytest.skip(f"{NO_RECORDINGS} {folder}")
     return folder

@@ -14,7 +14,7 @@ use_home(Path(_home))
 from config.settings import *  # noqa: E402, F403
 
 ALLOWED_HOSTS = ["testserver", "127.0.0.1", "localhost"]
-CELERY_BROKER_URL = "memory://"
+BROKER_URL = "memory://"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Each test client would otherwise list every static file when it starts.
 WHITENOISE_AUTOREFRESH = True

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable
 from uuid import UUID
 
+from django.conf import settings
 from django.db import transaction
 
 from config.celery import app
@@ -32,3 +33,10 @@ def backlog() -> int:
     with app.connection_for_write() as connection:
         connection.ensure_connection(max_retries=0)
         return int(connection.default_channel.queue_declare(app.conf.task_default_queue).message_count)
+
+
+def open_queue() -> None:
+    """Make the queue before a worker and a sender race to. Raises if the broker is out of reach."""
+    # The embedded broker keeps delivered messages for ever, and nothing in it is needed after a restart.
+    settings.BROKER_FILE.unlink(missing_ok=True)
+    backlog()

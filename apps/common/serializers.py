@@ -1,0 +1,36 @@
+"""Serializers that obey the same rules as the pages."""
+
+from copy import copy
+from typing import Any, TypeVar
+
+from django.db import models
+from django.db.models import ProtectedError
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+M = TypeVar("M", bound=models.Model)
+
+
+class CleanedSerializer(serializers.ModelSerializer[M]):
+    """Runs the model's `clean`, as a form does. Fields in `Meta.fixed` cannot change once saved."""
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        saved = self.instance if isinstance(self.instance, models.Model) else None
+        for name in getattr(self.Meta, "fixed", ()):
+            if saved and name in attrs and attrs[name] != getattr(saved, name):
+                raise serializers.ValidationError({name: _("This cannot be changed.")})
+        candidate = copy(saved) if saved else self.Meta.model()
+        for name, value in attrs.items():
+            setattr(candidate, name, value)
+        candidate.clean()
+        return attrs
+
+
+class DeletesUnused:
+    """For a view set: deleting what other rows rest on is a refusal, not a server error."""
+
+    def perform_destroy(self, instance: models.Model) -> None:
+        try:
+            instance.delete()
+        except ProtectedError:
+            raise serializers.ValidationError({"detail": _("Other records rest on this one.")}) from None

@@ -1,0 +1,182 @@
+"""Real servers for tests. Each listens on loopback, keeps its data in a temporary folder and is stopped."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def wait_until(condition, what, timeout_s=90):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"waited {timeout_s} s for {what}"
+        time.sleep(0.05)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def find_chromium():
+    """The path of Chromium, for playwright's `executable_path`. Skips the test without one."""
+    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    return next(found, None) or pytest.skip("chromium is not on PATH")
+
+
+class Serve:
+    """A real `pqledger serve` on a free port. `options` are the command's, `environment` is added to ours.
+
+    with Serve(tmp_path / "home", "--demo") as site:
+        page.goto(site.url)     # sign in with site.password
+    """
+
+    def __init__(self, home, *options, **environment):
+        self.home = Path(home)
+        self._headers = {"Content-Type": "application/json"}
+        descriptor, log = tempfile.mkstemp(suffix=".log", dir=self.home.parent)
+        self._log = Path(log)
+        ours = ("PQLEDGER_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+        self.process = subprocess.Popen(
+            [sys.executable, "-m", "config", "serve", "--port", "0", *options],
+            env=inherited | {"PQLEDGER_HOME": str(home), "PYTHONPATH": str(ROOT)} | environment,
+            stdin=subprocess.DEVNULL,
+            stdout=descriptor,
+            stderr=descriptor,
+        )
+        os.close(descriptor)
+
+    def __enter__(self):
+        try:
+            self.url = wait_until(self._address, "serve to start")[0]
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        # pytest shows this when the test fails.
+        print(self.output)
+
+    def _address(self):
+        assert self.process.poll() is None, f"serve ended:\n{self.output}"
+        return re.search(r"http://127\.0\.0\.1:\d+(?=/)", self.output)
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    @property
+    def password(self):
+        """The one that it printed, or None."""
+        found = re.search(r"^Password: (.+)$", self.output, re.MULTILINE)
+        return found and found[1]
+
+    def stop(self, how=signal.SIGTERM):
+        """Returns the exit code."""
+        self.process.send_signal(how)
+        try:
+            return self.process.wait(30)
+        finally:
+            self.process.kill()
+
+    def api(self, path, body=None):
+        """GET, or POST if there is a body. Returns the JSON."""
+        data = None if body is None else json.dumps(body).encode()
+        with _DIRECT.open(urllib.request.Request(self.url + path, data, self._headers), timeout=60) as answer:
+            return json.load(answer)
+
+    def sign_in(self, username, password):
+        token = self.api("/api/v1/auth/token/", {"username": username, "password": password})["token"]
+        self._headers["Authorization"] = f"Token {token}"
+
+    def wait_for_jobs(self, timeout_s=120):
+        """Until no job is unfinished. Needs `sign_in` as an analyst or admin."""
+
+        def idle():
+            # In this order, because a job goes from queued to running.
+            return not any(self.api(f"/api/v1/jobs/?state={each}")["count"] for each in ("queued", "running"))
+
+        wait_until(idle, "the jobs to end", timeout_s)
+
+
+def process_family(pid):
+    """The ids of the living processes below `pid`, and its own if it lives."""
+    parents = living_processes()
+    family = {pid} & parents.keys()
+    while children := {child for child, parent in parents.items() if parent in family} - family:
+        family |= children
+    return family
+
+
+def living_processes():
+    """Each process's parent, by id."""
+    table = subprocess.check_output(["ps", "-A", "-o", "pid=", "-o", "ppid=", "-o", "stat="], text=True)
+    rows = map(str.split, table.splitlines())
+    return {int(pid): int(parent) for pid, parent, state in rows if not state.startswith("Z")}
+
+
+@contextmanager
+def _running(command, stop_signal, **options):
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, **options) as process:
+        try:
+            yield
+        finally:
+            process.send_signal(stop_signal)
+
+
+@contextmanager
+def redis_server():
+    """Yields its REDIS_URL."""
+    program = shutil.which("redis-server") or pytest.skip("redis-server is not on PATH")
+    port = free_port()
+
+    def listens():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    with tempfile.TemporaryDirectory() as folder:
+        command = [program, "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", folder]
+        with _running(command, signal.SIGTERM):
+            wait_until(listens, "Redis to start")
+            yield f"redis://127.0.0.1:{port}/0"
+
+
+@contextmanager
+def postgres_server():
+    """Yields its DATABASE_URL."""
+    # Debian keeps the server's programs off PATH.
+    debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    initdb = shutil.which("initdb") or (debian and debian[-1]) or pytest.skip("PostgreSQL is not installed")
+    programs, port = Path(initdb).resolve().parent, str(free_port())
+    with tempfile.TemporaryDirectory() as folder:
+        options = {"cwd": folder}
+        if os.geteuid() == 0:
+            # PostgreSQL does not run as root.
+            shutil.chown(folder, "nobody")
+            options["user"] = "nobody"
+        create = [initdb, "-D", folder, "-U", "pqledger", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"]
+        subprocess.run(create, check=True, stdout=subprocess.DEVNULL, **options)
+        command = [programs / "postgres", "-D", folder, "-h", "127.0.0.1", "-p", port, "-k", "", "-F"]
+        ready = [programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", port, "-U", "pqledger", "-dpostgres"]
+        with _running(command, signal.SIGINT, **options):
+            wait_until(lambda: subprocess.call(ready) == 0, "PostgreSQL to start")
+            yield f"postgres://pqledger@127.0.0.1:{port}/postgres"
