@@ -4,7 +4,10 @@ from engine.formats.channel_map import Assignment, ChannelMap, Phase, Quantity
 from engine.formats.comtrade.writer import write_comtrade
 from engine.formats.inputs import SETTLED_BY, InputFile, Reading, ReadOptions, companions
 from engine.formats.map_file import map_from_json, map_to_json
+from engine.formats.reading import read
 from engine.formats.recording import Channel, Part, Recording, RecordKind, Source, Stretch
+from engine.formats.store import load_recording, save_recording
+from engine.formats.summary import describe
 from engine.formats.tables.writer import write_phasor_table
 
 __all__ = [
@@ -23,8 +26,12 @@ __all__ = [
     "Source",
     "Stretch",
     "companions",
+    "describe",
+    "load_recording",
     "map_from_json",
     "map_to_json",
+    "read",
+    "save_recording",
     "write_comtrade",
     "write_phasor_table",
 ]

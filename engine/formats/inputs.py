@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from engine.common import Message
 from engine.formats.recording import Recording
+
+TimeUnit: TypeAlias = Literal["s", "ms", "days"]
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class ReadOptions:
     decimal_mark: Literal[".", ","] | None = None
     time_zone: str | None = None
     """Where clock times without a zone were read. Without it, such a recording's start stays naive."""
-    time_unit: Literal["s", "ms", "days"] | None = None
+    time_unit: TimeUnit | None = None
     """Of a time column that holds plain numbers. Days are a spreadsheet's, counted from 1899-12-30."""
     sheet: str | None = None
     """The one sheet of a workbook to read. Without it, each sheet that holds a table is a recording."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -62,6 +63,12 @@ class Stretch:
     count: int
     start_s: float
     rate_hz: float
+    wander_s: float = 0.0
+    """How far a sample's own time can be from where `rate_hz` puts it. `times_s` gives its own time."""
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.count / self.rate_hz
 
 
 class Source(Protocol):
@@ -88,6 +95,20 @@ class Recording:
     nominal_frequency_hz: float | None = None
     stretches: tuple[Stretch, ...] = ()
     """Waveforms only. In order, and together they cover every row."""
+    period_s: float | None = None
+    """Tables only: the usual step from one row to the next. Unknown for a single row."""
+    dated: bool = True
+    """False where the file gives no date, and `start` counts from 1970-01-01."""
+
+    def rows_between(self, start_s: float, stop_s: float) -> tuple[int, int]:
+        """`first` and `stop` of the rows with `start_s` ≤ time < `stop_s`. Reads only a few times."""
+
+        def time_s(row: int) -> float:
+            return float(self.source.times_s(row, row + 1)[0])
+
+        # The nanosecond keeps a row that rounding left just short of a boundary on the boundary's side.
+        first = bisect_left(range(self.samples), start_s - 1e-9, key=time_s)
+        return first, bisect_left(range(self.samples), stop_s - 1e-9, lo=first, key=time_s)
 
     def start_utc(self, time_zone: str) -> datetime:
         """The start, read in `time_zone` where the file states no zone."""

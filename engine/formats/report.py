@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from engine.common import InputError, Message, Problem
+from engine.common import InputError, Message, Problem, gettext_noop
 from engine.formats.limits import MAX_PROBLEMS
 
 
@@ -17,6 +17,16 @@ class Report:
     def warn(self, code: str, template: str, /, **values: str | int | float) -> None:
         """A warning stands alone, so its template names the file, as `%(file)s`."""
         self.warnings.append(Message(code, template, file=self.file, **values))
+
+    def warn_of_missing(self, count: int, channels: str) -> None:
+        self.warn(
+            "missing_values",
+            gettext_noop(
+                "Values are missing in %(file)s: %(count)d, in %(channels)s. They are not filled in."
+            ),
+            count=count,
+            channels=channels,
+        )
 
     def add(
         self,

@@ -48,7 +48,7 @@ def _time_column(times: Sequence[datetime] | Sequence[float] | NDArray[Any]) -> 
 
 
 def _write_workbook(path: Path, frame: pl.DataFrame) -> None:
-    from xlsxwriter import Workbook
+    from xlsxwriter import Workbook  # type: ignore[import-untyped]
 
     if frame.height >= 2**20 or frame.width > 2**14:
         raise ValueError(f"a sheet cannot hold {frame.height} rows of {frame.width} columns")

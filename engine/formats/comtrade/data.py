@@ -1,0 +1,160 @@
+"""A COMTRADE data section as rows: binary data where it lies, text converted to a scratch file."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from engine.common import Reals, gettext_noop
+from engine.formats.comtrade.config import Config
+from engine.formats.comtrade.rows import BINARY_TYPES, Extent, Rows, row_type
+from engine.formats.encodings import marked_encoding
+from engine.formats.limits import MAX_PROBLEMS
+from engine.formats.report import Report, excerpt
+from engine.formats.scratch import new_file
+from engine.formats.text import text_blocks
+
+_ASCII_MISSING = (99_999.0, 999_999.0)
+_TEXT_ROW = re.compile(rb"\s*\d+\s*,[-+.,\d \teE]{3,}[\r\n,]")
+
+
+def open_rows(data: Extent, config: Config, scratch: Path, report: Report) -> Rows:
+    with data.path.open("rb") as file:
+        file.seek(data.offset)
+        head = file.read(min(data.size, 4096))
+    marked = marked_encoding(head)
+    is_text = bool(marked) or b"\0" not in head.rstrip(b"\0")
+    if config.data_format == "ASCII" and is_text:
+        return _converted(data, marked or "utf-8", config, scratch, report)
+    if config.data_format == "ASCII" or _TEXT_ROW.match(head):
+        raise report.error(
+            "wrong_data_format",
+            gettext_noop("The configuration declares %(declared)s data, but the data is of another kind."),
+            gettext_noop("Use the .cfg and the .dat of the same export."),
+            declared=config.data_format,
+        )
+    analog = len(config.channels)
+    dtype = row_type(config.data_format, analog, config.status_count)
+    value_type, missing = BINARY_TYPES[config.data_format]
+    rows = Rows(
+        data.path, data.offset, dtype, data.size // dtype.itemsize, np.full((1, analog), missing, value_type)
+    )
+    return _without_padding(rows)
+
+
+def _without_padding(rows: Rows) -> Rows:
+    """Filler at the end, 0x1A or the zeros of an unfinished copy, is not data."""
+    count, batch = rows.count, 1
+    while count:
+        first = max(0, count - batch)
+        raw = rows.read(first, count).view(np.uint8).reshape(count - first, -1)
+        real = np.flatnonzero(raw.any(axis=1) & (raw != 0x1A).any(axis=1))
+        if real.size:
+            count = first + int(real[-1]) + 1
+            break
+        count, batch = first, min(2 * batch, 1 + 2**22 // rows.dtype.itemsize)
+    return Rows(rows.path, rows.offset, rows.dtype, count, rows.missing)
+
+
+def _converted(data: Extent, encoding: str, config: Config, scratch: Path, report: Report) -> Rows:
+    analog = len(config.channels)
+    path, count, line = new_file(scratch), 0, data.first_line
+    largest = np.zeros(analog)
+    with path.open("wb") as file:
+        # Numbers are ASCII, and Latin-1 lets a stray byte be reported with its row.
+        encoding = "latin-1" if encoding == "utf-8" and not _starts_with_mark(data) else encoding
+        for block in text_blocks(data.path, encoding, report, data.offset, data.size):
+            if not block.endswith(b"\n") and _is_cut(block, count, config):
+                report.warn(
+                    "last_row_cut",
+                    gettext_noop("The last row of %(file)s, row %(row)d, is cut off and was left out."),
+                    row=line,
+                )
+                break
+            matrix = _parse(block, line, config, report)
+            report.check()
+            line += block.count(b"\n")
+            count += len(matrix)
+            size = np.abs(matrix[:, 2:])
+            real = (size != _ASCII_MISSING[0]) & (size != _ASCII_MISSING[1]) & np.isfinite(size)
+            largest = np.maximum(largest, size.max(axis=0, where=real, initial=0))
+            file.write(matrix.data)
+    # In a channel whose values go beyond a code, that number is a value like any other.
+    missing = np.array([np.where(largest < code, code, np.nan) for code in _ASCII_MISSING])
+    return Rows(path, 0, row_type("ASCII", analog), count, missing)
+
+
+def _starts_with_mark(data: Extent) -> bool:
+    with data.path.open("rb") as file:
+        file.seek(data.offset)
+        return marked_encoding(file.read(3)) == "utf-8"
+
+
+def _is_cut(last_line: bytes, rows_before: int, config: Config) -> bool:
+    """Without its line ending, a row that ends in a value is trusted only if it completes the record."""
+    if not last_line.strip():
+        return False
+    if last_line.count(b",") < 1 + len(config.channels) + config.status_count:
+        return True
+    return not config.status_count and bool(config.rates) and rows_before + 1 < config.rates[-1][1]
+
+
+def _parse(block: bytes, first_line: int, config: Config, report: Report) -> Reals:
+    wanted = 2 + len(config.channels)
+    width = wanted + config.status_count
+    dense = block.replace(b"\n\n", b"\n").lstrip(b"\n")
+    raw = np.frombuffer(dense, np.uint8)
+    starts = np.concatenate([[0], np.flatnonzero(raw[:-1] == ord("\n")) + 1])
+    if raw.size and (np.add.reduceat(raw == ord(","), starts, dtype=np.int32) == width - 1).all():
+        schema = {str(index): pl.Float64 for index in range(width)}
+        try:
+            frame = pl.read_csv(
+                dense, has_header=False, schema=schema, columns=range(wanted), quote_char=None
+            )
+            return frame.to_numpy(order="c")
+        except pl.exceptions.PolarsError:
+            pass
+    return _parse_untidy(block, first_line, config, report)
+
+
+def _parse_untidy(block: bytes, first_line: int, config: Config, report: Report) -> Reals:
+    """Slower, but takes padded cells and trailing commas, and knows each fault's place."""
+    names = ["1", "2", *(each.name for each in config.channels)]
+    width = len(names) + config.status_count
+    text, cells = pl.col("text"), pl.col("cells")
+    lines = (
+        pl.DataFrame({"text": block.decode().split("\n")})
+        .with_row_index("row", first_line)
+        .with_columns(text.str.strip_chars(" \t\x1a\0"))
+        .filter(text != "")
+        .with_columns(cells=text.str.split(","))
+        .with_columns(found=cells.list.len())
+    )
+    fits = (pl.col("found") == width) | ((pl.col("found") == width + 1) & text.str.ends_with(","))
+    for row, found in lines.filter(~fits).select("row", "found").head(MAX_PROBLEMS).rows():
+        report.add(
+            "wrong_field_count",
+            gettext_noop("The row has %(found)d fields, but the configuration declares %(declared)d."),
+            gettext_noop("Use the .cfg and the .dat of the same export, or repair the row."),
+            row=row,
+            found=found,
+            declared=width,
+        )
+    lines = lines.filter(fits)
+    if lines.is_empty():
+        return np.empty((0, len(names)))
+    flat = lines["cells"].list.head(len(names)).explode().str.strip_chars()
+    numbers = flat.cast(pl.Float64, strict=False)
+    for index in (numbers.is_null() & (flat != "")).arg_true().head(MAX_PROBLEMS):
+        report.add(
+            "bad_number",
+            gettext_noop("“%(text)s” is not a number."),
+            gettext_noop("Correct the value, or leave it empty if it is missing."),
+            row=lines["row"][index // len(names)],
+            column=names[index % len(names)],
+            text=excerpt(flat[index]),
+        )
+    return numbers.to_numpy().reshape(-1, len(names))

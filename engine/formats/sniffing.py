@@ -1,0 +1,69 @@
+"""What a file is, judged by its content. The suffix counts only where content has no signature."""
+
+from __future__ import annotations
+
+import re
+from enum import Enum, auto
+from pathlib import PurePosixPath
+
+from engine.formats.archives import member_names
+from engine.formats.comtrade.combined import MARKER
+from engine.formats.comtrade.config import COUNTS
+from engine.formats.encodings import marked_encoding
+from engine.formats.inputs import InputFile
+
+
+class Content(Enum):
+    EMPTY = auto()
+    IGNORED = auto()
+    ARCHIVE = auto()
+    CONFIG = auto()
+    DATA = auto()
+    COMBINED = auto()
+    TEXT = auto()
+    WORKBOOK = auto()
+    PARQUET = auto()
+    UNKNOWN = auto()
+
+
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_DOCUMENTS = (b"%PDF", b"{\\rtf")
+
+
+def sniff(file: InputFile) -> Content:
+    if _is_clutter(file):
+        return Content.IGNORED
+    with file.path.open("rb") as stream:
+        head = stream.read(2**16)
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        names = member_names(file)
+        if "xl/workbook.xml" in names:
+            return Content.WORKBOOK
+        return Content.UNKNOWN if {"[Content_Types].xml", "mimetype"} & set(names) else Content.ARCHIVE
+    if head.startswith(b"PAR1"):
+        return Content.PARQUET
+    text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
+    if not text and len(head) < 2**16:
+        return Content.EMPTY
+    if MARKER.search(text[:1000].encode()):
+        return Content.COMBINED
+    if any(COUNTS.fullmatch(line) for line in re.split(r"[\r\n]+", text, maxsplit=2)[:2]):
+        return Content.CONFIG
+    if file.suffix == ".dat":
+        return Content.DATA
+    if file.suffix == ".cff":
+        return Content.COMBINED
+    if head.startswith(_DOCUMENTS) or _CONTROL.search(text.rstrip("\0")[:4096]):
+        return Content.UNKNOWN
+    return Content.CONFIG if file.suffix == ".cfg" else Content.TEXT
+
+
+def _is_clutter(file: InputFile) -> bool:
+    """A record's free-text notes, and what file managers leave in folders."""
+    path = PurePosixPath(file.name.lower())
+    return (
+        file.suffix in (".hdr", ".inf")
+        or "__macosx" in path.parts
+        or path.name.startswith("._")
+        or path.name in (".ds_store", "thumbs.db", "desktop.ini")
+    )

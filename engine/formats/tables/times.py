@@ -1,0 +1,146 @@
+"""A table's time column becomes a start, and seconds from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+import polars as pl
+
+from engine.common import Integers, Reals, gettext_noop
+from engine.formats.clock import FIRST_YEAR, LAST_YEAR, UNDATED, warn_undated
+from engine.formats.inputs import ReadOptions
+from engine.formats.limits import MAX_PROBLEMS
+from engine.formats.report import Report, excerpt
+from engine.formats.tables.dates import parse_moments
+from engine.formats.tables.numbers import Spelling, find_spelling, parse_numbers
+from engine.formats.tables.zones import offsets_us, refuse_repeated_hour
+
+_EARLIEST_US, _LATEST_US = (
+    np.datetime64(str(year), "us").astype(int) for year in (FIRST_YEAR, LAST_YEAR + 1)
+)
+_SPREADSHEET_DAYS = (25_569, 73_051)
+"""1970 and 2100, as a spreadsheet counts days."""
+
+
+@dataclass(frozen=True)
+class Times:
+    instants_us: Integers
+    """In the file's order. From 1970, in UTC where there are `offsets_us`."""
+    offsets_us: Integers | None
+    dated: bool
+
+    def moment(self, index: int) -> datetime:
+        offset = timedelta(microseconds=0 if self.offsets_us is None else int(self.offsets_us[index]))
+        clock = UNDATED + timedelta(microseconds=int(self.instants_us[index])) + offset
+        return clock if self.offsets_us is None else clock.replace(tzinfo=timezone(offset))
+
+
+def read_times(
+    cells: pl.Series, rows: Integers, column: str, spelling: Spelling, options: ReadOptions, report: Report
+) -> Times:
+    """Raises every problem in `report`, its own and earlier ones."""
+    dated = True
+    if isinstance(cells.dtype, pl.Datetime):
+        clock = cells.dt.replace_time_zone(None).dt.epoch("us")
+        offset = clock - cells.dt.epoch("us") if cells.dtype.time_zone else clock.clear(len(clock))
+    elif (numbers := _as_numbers(cells, spelling)) is not None:
+        clock, offset, dated = _from_numbers(numbers, options.time_unit, column, report)
+    else:
+        clock, offset = parse_moments(cells, rows, options.date_order, column, report)
+    unreadable = ~clock.is_between(_EARLIEST_US, _LATEST_US).fill_null(False)
+    for index in unreadable.arg_true().head(MAX_PROBLEMS):
+        text = cells[index : index + 1].to_physical().cast(pl.String).fill_null("")[0]
+        report.add(
+            "bad_time",
+            gettext_noop("“%(text)s” cannot be read as a date and time."),
+            gettext_noop("Write every time in one way, such as 2026-03-14 12:00:00.2, or as seconds."),
+            row=int(rows[index]),
+            column=column,
+            text=excerpt(text),
+        )
+    zoneless = offset.is_null() & ~unreadable
+    if zoneless.any() and offset.count():
+        report.add(
+            "mixed_zones",
+            gettext_noop("This time states no zone, but others do."),
+            gettext_noop("Give every time its offset, or none."),
+            row=int(rows[zoneless.arg_true()[0]]),
+            column=column,
+        )
+    report.check()
+    clock_us = clock.to_numpy()
+    if offset.count():
+        return Times(clock_us - offset.to_numpy(), offset.to_numpy(), dated)
+    if dated and options.time_zone:
+        offsets = offsets_us(clock_us, rows, options.time_zone, column, report)
+        return Times(clock_us - offsets, offsets, dated)
+    if dated:
+        refuse_repeated_hour(clock_us, rows, column, report)
+    return Times(clock_us, None, dated)
+
+
+def _as_numbers(cells: pl.Series, spelling: Spelling) -> Reals | None:
+    if cells.dtype.is_numeric():
+        return cells.to_numpy()
+    sample = parse_numbers(cells.drop_nulls().head(20), spelling).values
+    if 2 * np.isnan(sample).sum() >= len(sample):
+        return None
+    # The column may have a mark of its own: a program writes 0.200, and a spreadsheet the values beside it.
+    own = find_spelling([cells], spelling.mark)
+    parsed = parse_numbers(cells, spelling if own.mark == spelling.mark else own)
+    return np.where(parsed.ambiguous, np.nan, parsed.values)
+
+
+def _from_numbers(
+    numbers: Reals, unit: str | None, column: str, report: Report
+) -> tuple[pl.Series, pl.Series, bool]:
+    known = np.sort(numbers[np.abs(numbers) < 1e19])
+    first = float(known[0]) if known.size else 0.0
+    step = float(np.median(np.diff(known))) if known.size > 1 else 1.0
+    chosen = unit or _likely_unit(first, step, column, report)
+    factor_us = {"days": 86_400e6, "s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}[chosen]
+    since_1970 = chosen != "days" and first * factor_us >= 1e14
+    with np.errstate(over="ignore", invalid="ignore"):
+        # A spreadsheet's day number is good to the millisecond.
+        micros = (
+            np.rint((numbers - _SPREADSHEET_DAYS[0]) * 86_400e3) * 1e3
+            if chosen == "days"
+            else numbers * factor_us
+        )
+    clock = pl.Series(np.rint(micros)).cast(pl.Int64, strict=False)
+    dated = since_1970 or chosen == "days"
+    if not dated:
+        warn_undated(report)
+    elif (
+        not unit
+        and _EARLIEST_US
+        <= (earliest := clock.drop_nulls().to_numpy().min(initial=_LATEST_US + 1))
+        <= _LATEST_US
+    ):
+        report.warn(
+            "time_unit_assumed",
+            gettext_noop(
+                "The times in %(file)s are plain numbers, and %(number)s was read as %(moment)s. "
+                "If that is wrong, choose their unit."
+            ),
+            number=f"{first:.15g}",
+            moment=str(np.datetime64(int(earliest), "us").astype("datetime64[s]")) + "Z" * since_1970,
+        )
+    return clock, pl.zeros(len(clock), pl.Int64, eager=True) if since_1970 else clock.clear(len(clock)), dated
+
+
+def _likely_unit(first: float, step: float, column: str, report: Report) -> str:
+    if _SPREADSHEET_DAYS[0] <= first < _SPREADSHEET_DAYS[1] and step < 0.1:
+        # As seconds, such a step would be under half a cycle, which no phasor or trend has.
+        if step < 0.008:
+            return "days"
+        raise report.error(
+            "ambiguous_time_unit",
+            gettext_noop("Times such as %(number)s could be seconds, or a spreadsheet's day numbers."),
+            gettext_noop("Choose the unit of the time column."),
+            column=column,
+            number=f"{first:.15g}",
+        )
+    return "s" if first < 1e11 else "ms" if first < 1e14 else "us" if first < 1e17 else "ns"

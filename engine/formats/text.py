@@ -1,0 +1,86 @@
+"""The one place where text files are decoded: any encoding and line ending in, UTF-8 lines out."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+from pathlib import Path
+
+from engine.common import gettext_noop
+from engine.formats import limits
+from engine.formats.encodings import likeliest_code_page, marked_encoding
+from engine.formats.report import Report
+
+
+def choose_encoding(path: Path, chosen: str | None, report: Report, start: int = 0, size: int = -1) -> str:
+    """A file's own mark goes before the user's choice, which may be meant for another file."""
+    marked = marked_encoding(next(_raw_blocks(path, start, size, 2000), b""))
+    if encoding := marked or chosen:
+        return encoding
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    for block in _raw_blocks(path, start, size, limits.BLOCK_BYTES):
+        try:
+            decoder.decode(block)
+        except UnicodeDecodeError as error:
+            guess = likeliest_code_page(block[max(0, error.start - 100) : error.start + 200_000])
+            report.warn(
+                "encoding_guessed",
+                gettext_noop(
+                    "%(file)s does not state its encoding and was read as %(encoding)s. "
+                    "If names look wrong, choose another encoding."
+                ),
+                encoding=guess,
+            )
+            return guess
+    return "utf-8"
+
+
+def text_blocks(
+    path: Path, encoding: str, report: Report, start: int = 0, size: int = -1, block_bytes: int = 0
+) -> Iterator[bytes]:
+    """Whole lines in UTF-8, each ending in a line feed, except perhaps the very last."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    rest, at_start = b"", True
+    try:
+        for block in _raw_blocks(path, start, size, block_bytes or limits.BLOCK_BYTES):
+            if not (encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]):
+                block = decoder.decode(block).encode()
+            block = rest + (block.removeprefix(codecs.BOM_UTF8) if at_start else block)
+            at_start = False
+            # A carriage return at the very end may be half of a line ending.
+            end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
+            rest = block[end:]
+            if len(rest) > limits.MAX_LINE_BYTES:
+                raise report.error(
+                    "line_too_long",
+                    gettext_noop("A line is longer than %(megabytes)d MB."),
+                    gettext_noop("Check that this is the file that the instrument exported."),
+                    megabytes=limits.MAX_LINE_BYTES >> 20,
+                )
+            if end:
+                yield _line_feeds(block[:end])
+        decoder.decode(b"", final=True)
+    except UnicodeError as error:
+        raise report.error(
+            "wrong_encoding",
+            gettext_noop("The text cannot be read as %(encoding)s."),
+            gettext_noop("Choose the encoding in which it was saved, or save it again as UTF-8."),
+            encoding=encoding,
+        ) from error
+    # Old programs fill the last disk block with the DOS end-of-file byte.
+    if rest := rest.rstrip(b"\x1a\0"):
+        yield _line_feeds(rest)
+
+
+def _line_feeds(block: bytes) -> bytes:
+    if b"\r" not in block:
+        return block
+    return block.replace(b"\r", b"" if b"\n" in block else b"\n")
+
+
+def _raw_blocks(path: Path, start: int, size: int, block_bytes: int) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        file.seek(start)
+        while block := file.read(block_bytes if size < 0 else min(size, block_bytes)):
+            size -= len(block)
+            yield block
