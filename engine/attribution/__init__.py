@@ -1,5 +1,6 @@
 """Who distorts the voltage."""
 
+from engine.attribution.assessment import assess
 from engine.attribution.norton import (
     Allowance,
     Norton,
@@ -10,21 +11,33 @@ from engine.attribution.norton import (
     joint_influence,
     two_states,
 )
-from engine.attribution.results import Assessment, Basis, Judgement, KnownAdmittance, Rejection, Verdict
+from engine.attribution.phases import judge
+from engine.attribution.results import (
+    Assessment,
+    Basis,
+    Evidence,
+    Judgement,
+    KnownAdmittance,
+    Rejection,
+    Verdict,
+)
 
 __all__ = [
     "Allowance",
     "Assessment",
     "Basis",
+    "Evidence",
     "Judgement",
     "KnownAdmittance",
     "Norton",
     "Rejection",
     "Verdict",
     "allowance",
+    "assess",
     "benefit",
     "benefit_at",
     "influence",
     "joint_influence",
+    "judge",
     "two_states",
 ]

@@ -1,0 +1,205 @@
+"""Which admittances make the two sides' own currents uncorrelated in every tile.
+
+With the right Y and Ys, `Y·U − I` and `Ys·U + I` are the two sides' source currents. The cost of a pair is
+the weighted sum of their squared correlations over the tiles: near its minimum, the negative log-likelihood
+of Pham and Cardoso's separation of non-stationary sources (2001). Ys is minimised out for many Y at once.
+Admittances here are in units of the record's RMS current over its RMS voltage.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.attribution.tiles import Tiles, determinant, form, quietest_slope, squared
+from engine.common import Phasors, Reals
+
+# No tile may add more than this to the cost, so that one coincidence cannot decide.
+TILE_CAP = 25.0
+REQUIRED_MARGIN = 8.0
+# The margin that leaves out 5 % in two dimensions.
+INTERVAL_MARGIN = 3.0
+# Angle errors of transformers can make a passive admittance look slightly active.
+OWN_ANGLE_SLACK = np.radians(3.0)
+
+_RAYS = np.exp(2j * np.pi * np.arange(12) / 12)
+_RADII = np.array([0.5, 1.1, 1.9, 3.0, 4.8, 8.0, 15.0, 40.0])
+_SPHERE = np.sqrt(48 / (np.arange(48) + 0.5) - 1) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(48))
+
+
+@dataclass(frozen=True)
+class Prior:
+    """The other side is passive, give or take `slack` radians, and between two sizes."""
+
+    least: float
+    most: float
+    slack: float
+
+    def scaled(self, factor: float) -> Prior:
+        return Prior(self.least * factor, self.most * factor, self.slack)
+
+    def nearest(self, admittance: Phasors) -> Phasors:
+        inside = passive(admittance, self.slack) + 1e-100
+        size = np.abs(inside)
+        return inside * (np.minimum(np.maximum(size, self.least), self.most) / size)
+
+
+def passive(admittance: Phasors, slack: float) -> Phasors:
+    return np.maximum(admittance.real, -slack * np.abs(admittance.imag)) + 1j * admittance.imag
+
+
+class Cost:
+    def __init__(self, tiles: Tiles, prior: Prior) -> None:
+        self.tiles, self.prior = tiles, prior
+        signal = tiles.total - tiles.noise
+        cross = signal[2] + 1j * signal[3]
+        self.uu, self.ii, self.iu = signal[0], signal[1], cross
+        self.pooled: Reals = tiles.total @ (tiles.weight / np.sqrt(determinant(tiles.total)))
+
+    def profile(self, own: Phasors, rounds: int = 2) -> tuple[Reals, Phasors]:
+        """The least cost of each admittance in `own`, and the other side's admittance that gives it."""
+        total, weight = self.tiles.total, self.tiles.weight
+        with_u, with_i = own[:, None] * self.uu - self.iu, own[:, None] * self.iu.conj() - self.ii
+        cross = with_u * with_i.conj()
+        # The squared covariance of the two currents is a Hermitian form in the other side's admittance.
+        forms = np.stack([squared(with_u), squared(with_i), cross.real, cross.imag], axis=1)
+        share = weight / (form(own) @ total)
+        uu, ii, iu = self.pooled[0], self.pooled[1], complex(self.pooled[2], self.pooled[3])
+        other = self.prior.nearest(((ii - own * iu.conjugate()) / (own * uu - iu + 1e-100)).conj())
+        least, best = np.full(len(own), np.inf), other
+        for step in range(rounds + 1):
+            rows = form(-other)
+            inverse = 1 / (rows @ total)
+            scale = share * inverse
+            misfit = np.abs((rows[:, None, :] @ forms)[:, 0]) * scale
+            damping = TILE_CAP / (TILE_CAP + misfit)
+            cost = np.einsum("gk,gk->g", misfit, damping)
+            least, best = np.minimum(cost, least), np.where(cost < least, other, best)
+            if step < rounds:
+                damping *= damping
+                summed = (forms @ (scale * damping)[:, :, None])[:, :, 0].T
+                other = self.prior.nearest(-quietest_slope(summed, total @ (inverse * damping * weight).T))
+        return least, best
+
+    def linearised(self, own: Phasors, other: Phasors) -> tuple[Phasors, Phasors, Phasors, Reals, Reals]:
+        """Each tile's covariance of the two currents, its derivatives by Y and conj(Ys), and both powers."""
+        total = self.tiles.total
+        y, s, iu = own[:, None], other[:, None].conj(), total[2] + 1j * total[3]
+        own_power, other_power = form(own) @ total, form(-other) @ total
+        with_u = y * self.uu - self.iu
+        residual = s * with_u + y * self.iu.conj() - self.ii
+        by_own = s * self.uu + self.iu.conj() - residual * (y * total[0] - iu).conj() / own_power
+        by_other = with_u - residual * (s.conj() * total[0] + iu) / other_power
+        return residual, by_own, by_other, own_power, other_power
+
+    def descend(self, own: Phasors, other: Phasors, steps: int) -> Phasors:
+        """Every point that Gauss–Newton steps in both admittances visit."""
+        visited = []
+        for _ in range(steps):
+            residual, by_own, by_other, own_power, other_power = self.linearised(own, other)
+            scale = self.tiles.weight / (own_power * other_power)
+            scale /= (1 + scale * squared(residual) / TILE_CAP) ** 2
+            columns = np.stack([by_own, by_other, residual], axis=1)
+            normal = (columns[:, :2].conj() * scale[:, None]) @ columns.transpose(0, 2, 1)
+            (aa, ab, ar), (ba, bb, br) = normal.transpose(1, 2, 0)
+            aa, bb = aa.real + 1e-100, bb.real * 1.001 + 1e-100
+            moved = self.prior.nearest(other + ((ba * ar - aa * br) / (aa * bb - squared(ab))).conj())
+            own = passive(own - (ar + ab * (moved - other).conj()) / aa, OWN_ANGLE_SLACK)
+            own, other = own / np.maximum(1, np.abs(own) / 1e6), moved
+            visited.append(own)
+        return np.concatenate(visited)
+
+    def precision(self, own: complex, other: complex) -> tuple[float, float]:
+        """The standard error of Y, and the share of its apparent information that is sampling noise."""
+        _, by_own, by_other, own_power, other_power = (
+            each[0] for each in self.linearised(np.array([own]), np.array([other]))
+        )
+        scale = self.tiles.weight / (own_power * other_power).real
+        ratio = own_power.real / other_power.real
+        follows = (scale * by_other.conj()) @ by_own / (scale @ squared(by_other) + 1e-100)
+        information = float(scale @ squared(by_own - follows * by_other)) + 1e-100
+        spread = determinant(self.tiles.total) / (own_power * other_power).real
+        chance = float(spread @ (1 / ratio + abs(follows) ** 2 * ratio))
+        return min(information**-0.5, 10 * (1 + abs(own))), chance / information
+
+
+@dataclass(frozen=True)
+class Separation:
+    """The cost of many admittances, less the least one, in units of a calibrated log-likelihood."""
+
+    cost: Cost
+    own: complex
+    other: complex
+    least: float
+    inflation: float
+    points: Phasors
+    excess: Reals
+    rays: Phasors
+    ray_excess: Reals
+
+    @property
+    def misfit(self) -> float:
+        """About 1 where the model holds."""
+        return self.least / len(self.cost.tiles)
+
+    def excess_at(self, own: Phasors) -> Reals:
+        return (self.cost.profile(own)[0] - self.least) / self.inflation
+
+    def outline(self, margin: float) -> Phasors:
+        """Where each ray from the best fit last leaves the region within `margin` of it."""
+        root, level = np.sqrt(np.maximum(self.ray_excess, 0)), np.sqrt(margin)
+        ray, end = np.arange(len(root)), root.shape[1] - 1
+        inner = end - np.argmax(root[:, ::-1] <= level, axis=1)
+        outer = np.minimum(inner + 1, end)
+        part = (level - root[ray, inner]) / np.maximum(root[ray, outer] - root[ray, inner], 1e-9)
+        return self.rays[ray, inner] + np.clip(part, 0, 1) * (self.rays[ray, outer] - self.rays[ray, inner])
+
+    def region(self, margin: float) -> Phasors:
+        return np.concatenate([self.outline(margin), self.points[self.excess <= margin]])
+
+
+def separate(tiles: Tiles, prior: Prior, landmarks: Phasors) -> Separation:
+    """Search all passive admittances. `landmarks` are those that a verdict must not overlook."""
+    cost = Cost(tiles, prior)
+    uu, iu = cost.pooled[0], complex(cost.pooled[2], cost.pooled[3])
+    # Evenly spread once the pooled covariance is whitened, which is where the cost varies slowly.
+    spread = (iu + _SPHERE * np.sqrt(determinant(cost.pooled))) / uu
+    strongest = np.argsort(determinant(tiles.total) / (tiles.total[0] * tiles.total[1]))[:6]
+    slopes = quietest_slope(tiles.total[:, strongest], tiles.noise[:, strongest])
+    points = passive(np.concatenate([landmarks, spread, slopes]), OWN_ANGLE_SLACK)
+    costs, others = cost.profile(points)
+
+    def visit(more: Phasors) -> int:
+        nonlocal points, costs, others
+        more_costs, more_others = cost.profile(more)
+        points, costs = np.append(points, more), np.append(costs, more_costs)
+        others = np.append(others, more_others)
+        return int(np.argmin(costs))
+
+    starts = np.argsort(costs)[:4]
+    best = visit(cost.descend(points[starts], others[starts], steps=4))
+    for _ in range(2):
+        centre = best
+        error, chance = cost.precision(points[centre], others[centre])
+        rays = passive(points[centre] + error * np.outer(_RAYS, _RADII), OWN_ANGLE_SLACK)
+        best = visit(rays.ravel())
+        if costs[centre] - costs[best] < 1:
+            break
+    least = float(costs[best])
+    # Where the sides' powers keep much the same ratio in every tile, chance alone shapes the cost
+    # (many weak instruments), by an amount that grows with the root of the number of tiles.
+    most = 1 + 0.3 * np.sqrt(len(tiles))
+    inflation = max(1.0, least / len(tiles)) / max(1 - chance, 1 / most)
+    excess = (costs - least) / inflation
+    return Separation(
+        cost,
+        complex(points[best]),
+        complex(others[best]),
+        least,
+        float(inflation),
+        points,
+        excess,
+        np.column_stack([np.full(len(rays), points[centre]), rays]),
+        np.column_stack([np.zeros(len(rays)), excess[-rays.size :].reshape(rays.shape)]),
+    )

@@ -1,0 +1,175 @@
+"""Covariances of voltage and current in tiles of time and scale.
+
+A Haar transform is linear, so the Norton equations hold for its coefficients, and orthonormal, so white
+noise has the same covariance at every scale. Subtracting the finest scale's covariance over the same
+stretch of time therefore removes the noise without a model of it, even where its level varies.
+
+A Hermitian 2×2 matrix is kept as four real rows: UU, II and the real and imaginary parts of I·conj(U).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.common import Integers, Phasors, Reals
+
+# A few rejected windows are a hole that the transform closes. It never reaches across anything longer.
+LONGEST_HOLE = 10
+MOST_TILES_A_SCALE = 16
+LEAST_TILE_SIZE = 11
+# Relative resolution granted to any instrument. It keeps noise-free records invertible.
+RESOLUTION = 1e-4
+
+
+@dataclass(frozen=True)
+class Haar:
+    """One wavelet for each window but the first of a run: the mean before it less the mean from it on."""
+
+    first: Integers
+    middle: Integers
+    stop: Integers
+    scale: Integers
+    """0 for the difference of two neighbours; each step up doubles the width."""
+    windows: int
+
+    @classmethod
+    def over(cls, positions: Integers) -> Haar:
+        windows = len(positions)
+        edges = np.concatenate([[0], np.flatnonzero(np.diff(positions) > LONGEST_HOLE + 1) + 1, [windows]])
+        lengths = np.diff(edges)
+        offset = np.arange(windows) - np.repeat(edges[:-1], lengths)
+        middle = np.flatnonzero(offset)
+        half = (offset & -offset)[middle]
+        stop = np.minimum(middle + half, np.repeat(edges[1:], lengths)[middle])
+        return cls(middle - half, middle, stop, np.frexp(half)[1].astype(np.int64) - 1, windows)
+
+    def __call__(self, series: Phasors) -> Phasors:
+        """Transform along the last axis."""
+        sums = np.zeros((*series.shape[:-1], self.windows + 1), dtype=complex)
+        np.cumsum(series - series[..., :1], axis=-1, out=sums[..., 1:])
+        before, after = self.middle - self.first, self.stop - self.middle
+        norm = np.sqrt(before * after / (before + after))
+        first, middle, stop = (sums.take(at, axis=-1) for at in (self.first, self.middle, self.stop))
+        details: Phasors = (middle - first) * (norm / before) - (stop - middle) * (norm / after)
+        return details
+
+
+@dataclass(frozen=True)
+class Tiles:
+    total: Reals
+    """Each tile's covariance, shape (4, tiles)."""
+    noise: Reals
+    """The part of it that is put down to noise."""
+    weight: Reals
+    """The effective number of independent coefficients."""
+    scale: Integers
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    def where(self, chosen: np.typing.NDArray[np.bool_]) -> Tiles:
+        return Tiles(self.total[:, chosen], self.noise[:, chosen], self.weight[chosen], self.scale[chosen])
+
+
+def products(voltage: Phasors, current: Phasors) -> Reals:
+    cross = current * voltage.conj()
+    return np.array([squared(voltage), squared(current), cross.real, cross.imag])
+
+
+def squared(values: Phasors) -> Reals:
+    return values.real**2 + values.imag**2
+
+
+def form(slope: Phasors) -> Reals:
+    """Rows that turn a covariance into the power of slope·U − I."""
+    return np.array([squared(slope), np.ones(slope.shape), -2 * slope.real, -2 * slope.imag]).T
+
+
+def determinant(covariance: Reals) -> Reals:
+    result: Reals = covariance[0] * covariance[1] - covariance[2] ** 2 - covariance[3] ** 2
+    return result
+
+
+def mixed_determinant(one: Reals, other: Reals) -> Reals:
+    """The trace of one·inverse(other), times the determinant of `other`."""
+    result: Reals = one[0] * other[1] + one[1] * other[0] - 2 * (one[2] * other[2] + one[3] * other[3])
+    return result
+
+
+def quietest_slope(covariance: Reals, reference: Reals) -> Phasors:
+    """The slope for which slope·U − I has the least power in `covariance`, relative to `reference`."""
+    mixed, product = mixed_determinant(covariance, reference), determinant(covariance)
+    root = np.sqrt(np.maximum(mixed**2 - 4 * product * determinant(reference), 0))
+    rest = covariance - 2 * product / np.maximum(mixed + root, 1e-200) * reference
+    slope: Phasors = (rest[2] + 1j * rest[3]) / np.maximum(rest[0], 1e-16 * np.abs(rest[1]) + 1e-200)
+    return slope
+
+
+def regular(covariance: Reals) -> Reals:
+    result = covariance.copy()
+    result[:2] += 1e-6 * result[:2] + RESOLUTION**2
+    return result
+
+
+def tile(haar: Haar, voltage: Phasors, current: Phasors) -> Tiles:
+    """Tile the coefficients of a voltage and a current that were scaled to an RMS of 1."""
+    coarsest = max(1, int(np.log2(haar.windows / LEAST_TILE_SIZE)))
+    scale = np.minimum(haar.scale, coarsest)
+    per_scale = np.clip(np.bincount(scale) // LEAST_TILE_SIZE, 1, MOST_TILES_A_SCALE)
+    offsets = np.cumsum(per_scale) - per_scale
+    count = int(per_scale.sum())
+    index = offsets[scale] + haar.middle * per_scale[scale] // haar.windows
+    size = np.bincount(index, minlength=count)
+    powers = products(voltage, current)
+    rows = (*powers, voltage.real, voltage.imag, current.real, current.imag)
+    sums = np.array([np.bincount(index, row, count) for row in rows])
+    # A tile's mean coefficient is a local trend, which the two sides may well share.
+    trend = products(sums[4] + 1j * sums[5], sums[6] + 1j * sums[7]) / np.maximum(size, 1)
+    total = regular((sums[:4] - trend) / np.maximum(size - 1, 1))
+
+    tile_scale = np.repeat(np.arange(len(per_scale)), per_scale)
+    place = np.arange(count) - offsets[tile_scale]
+    finest = np.flatnonzero(scale == 0)
+    spans = np.array([place, place + 1]) * haar.windows / per_scale[tile_scale]
+    first, stop = np.searchsorted(haar.middle[finest], spans)
+    running = np.zeros((4, len(finest) + 1))
+    np.cumsum(powers.take(finest, axis=1), axis=1, out=running[:, 1:])
+    pairs = np.maximum(stop - first, 1)
+    noise = regular((running[:, stop] - running[:, first]) / pairs)
+    weight = (size - 1) / (1 + size / pairs * np.minimum(determinant(noise) / determinant(total), 4))
+    return Tiles(total, noise, weight, tile_scale).where((tile_scale > 0) & (size > 3))
+
+
+def moving(tiles: Tiles) -> Tiles:
+    """The tiles that hold clearly more than noise. The others would only let chance favour some fit."""
+    power = mixed_determinant(tiles.total, tiles.noise) / determinant(tiles.noise)
+    return tiles.where(power > 2.3 + 6 / np.sqrt(tiles.weight))
+
+
+def moves(tiles: Tiles, slope: complex) -> bool:
+    """Whether slope·U − I holds more than noise at the coarser scales."""
+    rows = form(np.array(slope))
+    ratio = (rows @ tiles.total) / (rows @ tiles.noise)
+    weight = np.cumsum(np.bincount(tiles.scale, tiles.weight)[::-1])
+    power = np.cumsum(np.bincount(tiles.scale, tiles.weight * ratio)[::-1])
+    return bool(np.any(power > 1.2 * weight + 5 * np.sqrt(weight)))
+
+
+def with_finest(tiles: Tiles, finest: Reals, pairs: int) -> Tiles:
+    """Add the finest scale as a tile, for sources that change from each window to the next.
+
+    Noise there is at most what U and I do not explain of each other. Half of that is subtracted, and the
+    weight is cut until an error of the other half cannot matter.
+    """
+    unexplained = float(determinant(finest) / (finest[0] * finest[1]))
+    if unexplained > 0.3:
+        return tiles
+    noise = finest * np.array([0.5, 0.5, 0, 0]) * unexplained
+    return Tiles(
+        np.column_stack([tiles.total, finest]),
+        np.column_stack([tiles.noise, noise]),
+        np.append(tiles.weight, 1 / (1 / min(pairs, 100) + unexplained / 4)),
+        np.append(tiles.scale, 0),
+    )
