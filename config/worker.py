@@ -60,10 +60,10 @@ def _end_with_lifeline(lifeline: int) -> None:
         # Celery would report the loss of its processes, and fork new ones.
         logging.disable()
         os.register_at_fork(before=threading.Event().wait)
-        for child in active_children():
+        for pid in filter(None, [child.pid for child in active_children()]):
             with suppress(OSError):
-                os.kill(child.pid, signal.SIGKILL)
-                os.waitpid(child.pid, 0)
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, 0)
     finally:
         os._exit(0)
 

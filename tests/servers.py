@@ -112,8 +112,8 @@ class Serve:
         """Until no job is unfinished. Needs `sign_in` as an analyst or admin."""
 
         def idle():
-            # In this order, because a job goes from queued to running.
-            return not any(self.api(f"/api/v1/jobs/?state={each}")["count"] for each in ("queued", "running"))
+            # One request, so that a job which hands over to another cannot slip between two.
+            return all(job["finished"] for job in self.api("/api/v1/jobs/?top=true&page_size=500")["results"])
 
         wait_until(idle, "the jobs to end", timeout_s)
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from typing import Any
 from uuid import UUID
 
 from django.conf import settings
@@ -32,7 +33,8 @@ def backlog() -> int:
     """How many messages wait in the broker."""
     with app.connection_for_write() as connection:
         connection.ensure_connection(max_retries=0)
-        return int(connection.default_channel.queue_declare(app.conf.task_default_queue).message_count)
+        channel: Any = connection.default_channel
+        return int(channel.queue_declare(app.conf.task_default_queue).message_count)
 
 
 def open_queue() -> None:

@@ -119,7 +119,7 @@ def _advance(job: Job) -> None:
 
 def _abandon(job: Job, state: State, problems: list[Stored]) -> None:
     """End the job and those above it in `state`, and cancel the rest of the family."""
-    ending = {"lease_until": None, "note": {}, "finished_at": timezone.now()}
+    ending: dict[str, Any] = {"lease_until": None, "note": {}, "finished_at": timezone.now()}
     line = [job]
     while (parent := line[-1].parent) is not None:
         line.append(parent)

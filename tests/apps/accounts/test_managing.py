@@ -1,0 +1,112 @@
+import pytest
+from django.contrib.auth.models import AnonymousUser
+from django.db import IntegrityError
+
+from apps.accounts.models import Customer, User
+from apps.accounts.rules import create_first_admin, end_demo, reserve_for_demo
+
+JSON = "application/json"
+PASSWORD = "a long enough one"
+
+
+@pytest.mark.parametrize(
+    ("url", "for_admin", "for_analyst", "for_customer"),
+    [
+        ("/users/", 200, 403, 403),
+        ("/users/new/", 200, 403, 403),
+        ("/users/{user}/edit/", 200, 403, 403),
+        ("/customers/", 200, 200, 403),
+        ("/customers/new/", 200, 200, 403),
+        ("/customers/{customer}/edit/", 200, 200, 403),
+        ("/api/v1/users/", 200, 403, 403),
+        ("/api/v1/users/{user}/", 200, 403, 403),
+        ("/api/v1/customers/{customer}/", 200, 200, 404),
+    ],
+)
+def test_each_role_gets_what_it_may(
+    client, admin, analyst, smelter, bakery, url, for_admin, for_analyst, for_customer
+):
+    url = url.format(user=bakery.pk, customer=bakery.customer_id)
+    assert client.get(url).status_code == (401 if url.startswith("/api/") else 302)
+    for user, expected in [(admin, for_admin), (analyst, for_analyst), (smelter, for_customer)]:
+        client.force_login(user)
+        assert client.get(url).status_code == expected
+
+
+def test_a_customer_sees_only_itself_and_changes_nothing(client, smelter, bakery):
+    client.force_login(smelter)
+    assert [each["name"] for each in client.get("/api/v1/customers/").json()["results"]] == ["Smelter"]
+    assert client.post("/api/v1/customers/", {"name": "New"}).status_code == 403
+    assert client.patch(f"/api/v1/customers/{smelter.customer_id}/", {"name": "x"}, JSON).status_code == 403
+    assert list(User.objects.visible_to(smelter)) == [smelter]
+    assert not User.objects.visible_to(AnonymousUser())
+    assert not Customer.objects.visible_to(AnonymousUser())
+
+
+def test_an_analyst_adds_and_renames_a_customer_whose_name_stays_text(client, analyst):
+    client.force_login(analyst)
+    client.post("/customers/new/", {"name": "Mill"})
+    assert "already exists" in client.post("/customers/new/", {"name": "Mill"}).text
+    page = client.post(f"/customers/{Customer.objects.get().pk}/edit/", {"name": "<Mill>"}, follow=True).text
+    assert "&lt;Mill&gt;" in page
+    assert "<Mill>" not in page
+
+
+@pytest.mark.parametrize(("url", "field"), [("/users/new/", "new_password"), ("/api/v1/users/", "password")])
+def test_a_new_user_needs_a_sound_password_and_a_fitting_customer(client, admin, bakery, url, field):
+    client.force_login(admin)
+    good = {"username": "new", "role": "customer", "customer": bakery.customer_id, field: PASSWORD}
+    for fault, told in [
+        ({"customer": ""}, "Choose the customer"),
+        ({"role": "analyst"}, "belong to no customer"),
+        ({"role": "king"}, "valid choice"),
+        ({field: "12345678"}, "too common"),
+        ({field: ""}, "password"),
+        ({"username": "bakery"}, "already exists"),
+    ]:
+        assert told in client.post(url, good | fault).text
+        assert User.objects.count() == 2
+    client.post(url, good | ({"is_active": "on"} if field == "new_password" else {}))
+    new = User.objects.get(username="new")
+    assert (new.customer, new.is_active, new.check_password(PASSWORD)) == (bakery.customer, True, True)
+
+
+def test_editing_a_user_keeps_its_password_and_never_shows_it(client, admin, analyst, password):
+    client.force_login(admin)
+    client.post(f"/users/{analyst.pk}/edit/", {"username": "renamed", "role": "analyst", "is_active": "on"})
+    shown = client.patch(f"/api/v1/users/{analyst.pk}/", {"role": "admin"}, JSON).json()
+    assert (shown["username"], shown["role"], "password" in shown) == ("renamed", "admin", False)
+    assert User.objects.get(pk=analyst.pk).check_password(password)
+
+
+def test_an_admin_cannot_shut_itself_out(client, admin):
+    client.force_login(admin)
+    demoted = {"username": "admin", "role": "analyst", "is_active": "on"}
+    assert "your own access" in client.post(f"/users/{admin.pk}/edit/", demoted).text
+    assert "your own access" in client.patch(f"/api/v1/users/{admin.pk}/", {"is_active": False}, JSON).text
+    assert User.objects.filter(role="admin", is_active=True).exists()
+
+
+@pytest.mark.parametrize(("role", "has_customer"), [("customer", False), ("analyst", True), ("", False)])
+def test_the_database_holds_role_and_customer_together(bakery, role, has_customer):
+    with pytest.raises(IntegrityError):
+        User.objects.create_user("odd", role=role, customer=bakery.customer if has_customer else None)
+
+
+def test_createsuperuser_makes_an_admin(db):
+    assert User.objects.create_superuser("rescue").is_admin
+
+
+def test_the_first_admin_is_made_once_and_keeps_the_demo_out(db):
+    password = create_first_admin()
+    assert create_first_admin() is None
+    assert User.objects.get(role="admin").check_password(password)
+    assert not reserve_for_demo()
+
+
+def test_the_demo_keeps_its_database_until_that_is_served_for_real(db):
+    assert reserve_for_demo()
+    User.objects.create_user("admin", role="admin")
+    assert reserve_for_demo()
+    assert end_demo()
+    assert not reserve_for_demo()
