@@ -30,8 +30,7 @@ class SimulatedBus:
     sources_a: Mapping[str, Phasors]
 
     def current_a(self, feeder: str) -> Phasors:
-        passive_a = self.admittances_s[feeder][..., None] * self.voltage_v
-        return np.asarray(passive_a - self.sources_a[feeder])
+        return self.admittances_s[feeder][..., None] * self.voltage_v - self.sources_a[feeder]
 
     def autonomous_voltage_v(self, feeder: str, component: Component, steps: slice = slice(None)) -> float:
         """The RMS of J/Y over `steps`: of a harmonic in its worst phase, of unbalance in its sequence."""
@@ -60,7 +59,7 @@ class SimulatedBus:
             fundamental, sizes[_POSITIVE, 0] = float(sizes[_POSITIVE, 0]), 0
             deviation = np.hypot(reading_noise * np.linalg.norm(sizes, axis=0), floor_noise * fundamental)
             noise = deviation[:, None] * _complex_noise(random, sequences.shape)
-            return (to_phases(sequences) + noise).astype(np.complex64)
+            return np.asarray(to_phases(sequences) + noise, dtype=np.complex64)
 
         count = self.voltage_v.shape[-1]
         return Windows(

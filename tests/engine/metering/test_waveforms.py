@@ -1,11 +1,14 @@
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from engine.common import InputError
-from engine.formats import RecordKind
-from engine.metering import runs
+from engine.common import BusSpec, InputError, Wiring
+from engine.formats import Assignment, ChannelMap, Phase, Quantity, RecordKind, companions, read
+from engine.metering import meter, runs
 from tests.engine.metering.analytic import (
     VOLTS,
     mapped,
@@ -160,3 +163,30 @@ def test_unusable_input_is_refused_by_name(recording, channel_map, code):
     with pytest.raises(InputError) as error:
         metered(recording, channel_map)
     assert error.value.problems[0].cause.code == code
+
+
+@given(st.floats(0.01, 1.5), st.floats(400, 30000), st.floats(43, 57), st.floats(-1, 1.5), st.floats(0, 2))
+def test_any_slice_of_any_record_gives_true_windows_that_begin_in_it(seconds, rate_hz, hz, start_s, length_s):
+    truth = spectrum(2)
+    windows = metered(waveform(truth, seconds, rate_hz, hz), start_s=start_s, stop_s=start_s + length_s)
+    assert np.all((starts_s(windows) > start_s - 1e-6) & (starts_s(windows) < start_s + length_s + 1e-6))
+    assert np.all(np.abs(stacked(windows)[:, :2] / truth[..., None] - 1) < 0.005)
+    room_s = min(start_s + length_s, seconds - 10 / hz - 0.04) - max(start_s, 0.04)
+    assert len(windows) >= (room_s - 1e-5) * hz / 10
+
+
+def test_a_real_relays_windows_agree_with_its_zero_crossings_and_its_rms(recordings, tmp_path):
+    (recording,) = read(companions(recordings / "transformer-relay" / "Comtrade1.cfg"), tmp_path).recordings
+    index, channel = next(each for each in enumerate(recording.channels) if each[1].si_unit == "V")
+    channel_map = ChannelMap(
+        (Assignment(channel.signal, Quantity.VOLTAGE, Phase.A, ratio=channel.ratio),), 60
+    )
+    start = recording.start_utc("UTC")
+    windows = meter(recording, channel_map, BusSpec(220, Wiring.FOUR_WIRE), start, start + timedelta(hours=1))
+
+    volts = recording.source.values(0, recording.samples, [index])[0] * channel.si_factor * channel.ratio
+    rising = np.flatnonzero((volts[:-1] < 0) & (volts[1:] >= 0))
+    crossings_s = (rising - volts[rising] / np.diff(volts)[rising]) / recording.stretches[0].rate_hz
+    assert windows.frequency_hz.mean() == pytest.approx(1 / np.diff(crossings_s).mean(), abs=0.001)
+    assert np.linalg.norm(windows.voltage_v[0], axis=0).mean() == pytest.approx(np.std(volts), rel=0.001)
+    assert not windows.flagged.any()
