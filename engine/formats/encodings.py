@@ -53,7 +53,7 @@ def _latin(text: str, alphabets: tuple[str, ...]) -> float:
     def score(word: str, alphabet: str) -> float:
         foreign = [each for each in word if not each.isascii()]
         # Accents are scattered among plain letters; a word made of nothing else is another script.
-        worth = 1.0 if len(foreign) <= 0.7 * len(word) else -0.5
+        worth = 1.0 if len(foreign) <= max(1, 0.7 * len(word)) else -0.5
         return sum(0.9 if c in _SIGNS else worth if c.lower() in alphabet else -1 for c in foreign)
 
     words = _WORD.findall(text)
@@ -63,13 +63,13 @@ def _latin(text: str, alphabets: tuple[str, ...]) -> float:
 def _cyrillic(text: str) -> float:
     total = 0.0
     for word in _WORD.findall(text):
-        # "Uа" and "kVА" happen, but Cyrillic does not stand inside a Latin word.
-        worth = 0.3 if re.search("[A-Za-z]", word) else 1.0
+        # Cyrillic follows a symbol, as in "Uав", but does not stand inside a Latin word.
+        worth = 0.3 if re.search("[A-Za-z]", word.lstrip("UI")) else 1.0
         for each in word.lower():
             if each in _CYRILLIC:
                 total += worth * (1.1 if each in _COMMON_CYRILLIC else 0.9)
             elif not each.isascii():
-                total += 0.9 if each in _SIGNS else -1
+                total += 0.9 if each in "°№" else 0.3 if each in _SIGNS else -1
         total -= len(re.findall("[а-яё][А-ЯЁ]", word.replace("кВ", "кв").replace("кА", "ка")))
         total -= len(re.findall("(?<=[А-ЯЁ]{2})[а-яё]|^[ъыьЪЫЬ]", word))
     return total

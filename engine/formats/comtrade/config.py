@@ -194,7 +194,7 @@ def _named_once(channels: list[Channel], report: Report) -> tuple[Channel, ...]:
 
 def _sampling(lines: _Lines) -> tuple[float | None, tuple[tuple[float, int], ...], bool]:
     # The line frequency may be blank, and is then no line of its own here.
-    single = []
+    single: list[float | None] = []
     while len(single) < 2 and lines.peek() and not re.search(r",\s*\d", lines.peek()):
         single.append(_number(lines.take()[0].lower().removesuffix("hz"), 0.0))
     if not single:

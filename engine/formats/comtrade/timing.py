@@ -33,7 +33,7 @@ def find_timing(rows: Rows, config: Config, scratch: Path, report: Report) -> Ti
     rates = _cumulative(config.rates, rows.count, report)
     declared = rates[-1][1] if rates else 0
     count = min(rows.count, declared or rows.count)
-    skips = _skipped_numbers(rows, count, config, report)
+    skips = _skipped_numbers(rows, count, report)
     has_rates = bool(rates) and all(rate for rate, _ in rates)
     timing = _from_stamps(rows, count, config.tick_s, scratch, report) if config.stamps_rule else None
     if timing is None:
@@ -92,7 +92,7 @@ def _steps(rows: Rows, count: int, field: str) -> Iterator[tuple[int, Reals]]:
         yield first, np.where(steps < -_WRAP / 2, steps + _WRAP, steps)
 
 
-def _skipped_numbers(rows: Rows, count: int, config: Config, report: Report) -> dict[int, int]:
+def _skipped_numbers(rows: Rows, count: int, report: Report) -> dict[int, int]:
     """For each row whose sample number jumps ahead, how many samples were lost before it."""
     skips: dict[int, int] = {}
     regular = unnumbered = 0
@@ -107,10 +107,21 @@ def _skipped_numbers(rows: Rows, count: int, config: Config, report: Report) -> 
         disorder += (first + 2 + np.flatnonzero(steps < 1)[:1]).tolist()
     if unnumbered == count - 1:
         return {}
-    if regular < (count - 1) / 2:
-        # Rows that were thinned out keep their old numbers, in even steps.
-        if not disorder and (config.data_format == "ASCII" or len(set(skips.values())) == 1 < len(skips)):
-            return {}
+    irregular = regular < (count - 1) / 2
+    if (
+        (disorder or irregular)
+        and all((steps > 0).all() for _, steps in _steps(rows, count, "stamp"))
+        and count > 9
+    ):
+        report.warn(
+            "odd_sample_numbers",
+            gettext_noop(
+                "The sample numbers of %(file)s do not count up one by one. They were ignored, because its "
+                "time stamps show that the rows are in order."
+            ),
+        )
+        return {}
+    if irregular:
         raise report.error(
             "data_mismatch",
             gettext_noop(

@@ -16,7 +16,6 @@ from engine.formats.tables.grid import Batch, Grid
 from engine.formats.tables.layout import Layout
 from engine.formats.tables.numbers import Spelling, find_spelling, parse_numbers
 
-_SIGNS = {Part.PERCENT: "%", Part.ANGLE: "°"}
 _LARGEST = 1e30
 """Instruments write 9.9e37 and the like for an overflow."""
 
@@ -41,9 +40,7 @@ class Body:
         measured = _measured(self.layout)
         bad, ambiguous = np.zeros(numbers.shape, bool), np.zeros(numbers.shape, bool)
         for index in batch.cells.keys() & self.layout.channels.keys():
-            parsed = parse_numbers(
-                batch.cells[index], self.spelling, _SIGNS.get(self.layout.channels[index].part, "")
-            )
+            parsed = parse_numbers(batch.cells[index], self.spelling, self.layout.channels[index].unit)
             if index not in measured:
                 parsed.values[parsed.ambiguous] = np.nan
             else:
@@ -65,7 +62,7 @@ class Body:
             timed = times.str.contains(r"^[-+−.,]?\d|\d:\d\d").fill_null(False)
         keep = timed.to_numpy(writable=True)
         untimed = np.flatnonzero(~keep)
-        keep[untimed] = ~np.isnan(batch.numbers[np.ix_(untimed, measured)]).all(axis=1)
+        keep[untimed] = ~np.isnan(batch.numbers[untimed][:, measured]).all(axis=1)
         for index in np.flatnonzero(~keep).tolist():
             texts = [str(cells[index] or "").strip() for cells in batch.cells.values()]
             self._refuse_new_header(texts, int(batch.rows[index]))
@@ -129,13 +126,13 @@ class Body:
         for position, index in places(impossible):
             self.report.add(
                 "impossible_value",
-                gettext_noop("%(value)g is not a possible value here."),
+                gettext_noop("%(value)s is not a possible value here."),
                 gettext_noop(
                     "If it stands for a missing value, leave the cell empty. Magnitudes are never negative."
                 ),
                 row=int(batch.rows[position]),
                 column=self.names[index],
-                value=float(np.clip(batch.numbers[position, index], -1e308, 1e308)),
+                value=f"{batch.numbers[position, index]:g}",
             )
         for position, index in places(ambiguous, 1):
             self.report.add(

@@ -92,7 +92,9 @@ class TextGrid:
         cells = {index: frame.to_series(index) for index in as_text}
 
         def outside_text(character: str) -> int:
-            inside = sum(each.str.count_matches(character, literal=True).sum() for each in cells.values())
+            inside = sum(
+                int(each.str.count_matches(character, literal=True).sum()) for each in cells.values()
+            )
             return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)) - inside)
 
         # Polars refuses a long row, but pads a short one, and takes 1.234 for a fraction under either mark.

@@ -17,6 +17,7 @@ _GROUPED = {
     ",": r"^[-+]?[1-9]\d{0,2}((\.\d{3})+,\d*|(\.\d{3}){2,})$",
 }
 _SPACED = r"^[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?$"
+_SIGNS = {"pct": "%", "deg": "°"}
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -39,11 +40,11 @@ class Parsed:
 def find_spelling(samples: Iterable[pl.Series], usual_mark: str | None) -> Spelling:
     """By the first sample with a cell that shows its mark."""
     for sample in samples:
-        cells = sample.drop_nulls().str.strip_chars().str.strip_chars_end("% °")
+        cells = sample.drop_nulls().str.strip_chars().str.replace(r"\s*[%°\p{L}]+$", "")
         cells = cells.filter(~cells.str.contains(_AMBIGUOUS))
-        grouped = {mark: cells.str.contains(pattern).sum() for mark, pattern in _GROUPED.items()}
+        grouped = {mark: int(cells.str.contains(pattern).sum()) for mark, pattern in _GROUPED.items()}
         votes = {
-            mark: grouped[mark] + cells.str.contains(rf"^[-+−\d\s'’]*[{mark}]\d+([eE][-+]?\d+)?$").sum()
+            mark: grouped[mark] + int(cells.str.contains(rf"^[-+−\d\s'’]*[{mark}]\d+([eE][-+]?\d+)?$").sum())
             for mark in _GROUPED
         }
         if any(votes.values()):
@@ -52,24 +53,25 @@ def find_spelling(samples: Iterable[pl.Series], usual_mark: str | None) -> Spell
     return Spelling(usual_mark)
 
 
-def parse_numbers(cells: pl.Series, spelling: Spelling, sign: str = "") -> Parsed:
-    """`sign` is a unit that may follow the number, such as %."""
+def parse_numbers(cells: pl.Series, spelling: Spelling, unit: str = "") -> Parsed:
+    """The column's own `unit` may follow a number. Any other makes the cell bad."""
     cells = cells.cast(pl.String)
     values = cells.cast(pl.Float64, strict=False)
     unsure = values.is_null() if spelling.mark == "." else values.is_null() | cells.str.contains(_AMBIGUOUS)
     places = (unsure & cells.is_not_null()).arg_true().to_numpy()
     parsed = Parsed(values.to_numpy(writable=True), np.zeros(len(cells), bool), np.zeros(len(cells), bool))
     if places.size:
-        rest = _parse_with_care(cells.gather(places), spelling, sign)
+        rest = _parse_with_care(cells.gather(places), spelling, unit)
         parsed.values[places], parsed.bad[places], parsed.ambiguous[places] = (
             each.to_numpy() for each in rest
         )
     return parsed
 
 
-def _parse_with_care(cells: pl.Series, spelling: Spelling, sign: str) -> pl.DataFrame:
+def _parse_with_care(cells: pl.Series, spelling: Spelling, unit: str) -> pl.DataFrame:
     text = pl.col("text")
-    clean = text.str.strip_chars().str.strip_prefix("'").str.strip_suffix(sign).str.strip_chars()
+    clean = text.str.strip_chars().str.strip_prefix("'").str.strip_suffix(unit)
+    clean = clean.str.strip_suffix(_SIGNS.get(unit, "")).str.strip_chars()
     doubtful = text.str.contains(_AMBIGUOUS)
     if spelling.mark:
         doubtful &= text.str.contains(_OTHER_MARK[spelling.mark], literal=True)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from typing import cast
 
 from engine.common import gettext_noop
+from engine.formats.inputs import TimeUnit
 from engine.formats.limits import MAX_CHANNELS
 from engine.formats.names import si_unit, unique
 from engine.formats.recording import Channel, Part, RecordKind
@@ -95,7 +97,7 @@ def _layout(names: list[str], header: int, report: Report) -> Layout:
         time_columns=tuple(seen[each] for each in ("date", "time") if each in seen),
         channels=channels,
         unnamed=frozenset(index for index, name in enumerate(names) if not name),
-        time_unit=time_unit,
+        time_unit=cast(TimeUnit | None, time_unit),
     )
 
 
