@@ -57,6 +57,10 @@ def check_currents(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> Ite
             yield say.silent_phase(name, silent, channel_map)
         elif seen is Look.IMPLAUSIBLE:
             yield _implausible(name, load, expected[name], channel_map)
+        elif seen is Look.REACTIVE and _is_restless(load):
+            better = likeliest(load, expected[name], at_worst=Look.ORDINARY)
+            fix = with_assignments(channel_map, better.assignments) if better else None
+            yield say.restless_reactive(name, channel_map, fix)
         elif seen is Look.REACTIVE:
             yield say.reactive(name, lead_deg(load), channel_map)
         elif seen is Look.POOR_POWER_FACTOR:
@@ -82,6 +86,12 @@ def _implausible(name: str, load: Load, expected: Expectation, channel_map: Chan
     if expected.three_wire and np.median(residual_share(rows_of(load))) > RESIDUAL_SHARE:
         return say.residual_on_three_wires(name, channel_map)
     return say.inexplicable(name, channel_map)
+
+
+def _is_restless(load: Load) -> bool:
+    """A bank follows the voltage, by a percent or two, and is switched only now and then."""
+    sizes = np.abs(load.currents_a).mean(axis=0)
+    return len(sizes) > 4 and bool(np.median(np.abs(np.diff(sizes))) > 0.03 * np.median(sizes))
 
 
 def _silent_phase(load: Load, bus: BusSpec) -> str:

@@ -78,8 +78,8 @@ def unbalanced_sum(name: str, reversed_names: list[str], channel_map: ChannelMap
 def odd_but_balanced(name: str, load: Load, direction: int, channel_map: ChannelMap) -> Finding:
     if direction > 0 and abs(lead_deg(load)) > 90:
         template = gettext_noop(
-            "Power flows from %(feeder)s into the bus. The currents of all feeders balance, "
-            "so that is probably real."
+            "Power flows from %(feeder)s into the bus. The balance of all feeders' currents "
+            "suggests that this is real."
         )
         advice = gettext_noop(
             "Describe it as a supply, or confirm the feeder if it is a customer who generates."
@@ -87,8 +87,8 @@ def odd_but_balanced(name: str, load: Load, direction: int, channel_map: Channel
         cause, remedy = Message("feeds_the_bus", template, feeder=name), Message("mark_as_supply", advice)
     else:
         template = gettext_noop(
-            "The currents of %(feeder)s are unusual for its role. The currents of all feeders balance, "
-            "so they are probably real."
+            "The currents of %(feeder)s are unusual for its role. The balance of all feeders' currents "
+            "suggests that they are real."
         )
         advice = gettext_noop("Check which feeder is the supply, then confirm this one.")
         cause, remedy = Message("odd_but_balanced", template, feeder=name), Message("confirm_feeder", advice)
@@ -133,6 +133,16 @@ def reactive(name: str, lead_deg: float, channel_map: ChannelMap) -> Finding:
     remedy = Message("looks_capacitive" if lead_deg > 0 else "looks_inductive", advice)
     cause = Message("polarity_unconfirmed", template, feeder=name)
     return Finding(Severity.NOTE, cause, remedy, name, confirm=_confirmed(name, channel_map))
+
+
+def restless_reactive(name: str, channel_map: ChannelMap, fix: ChannelMap | None) -> Finding:
+    template = gettext_noop(
+        "%(feeder)s takes almost no active power, yet varies as no capacitor bank or reactor does. An "
+        "ordinary load whose currents are shifted by a phase looks like that."
+    )
+    advice = gettext_noop("Relabel its phases. If it is a controlled compensator, confirm the feeder.")
+    cause = Message("reactive_but_varying", template, feeder=name)
+    return _withheld(name, cause, Message("relabel_or_confirm", advice), channel_map, fix)
 
 
 def poor_power_factor(name: str, lead_deg: float, channel_map: ChannelMap) -> Finding:

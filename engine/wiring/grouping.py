@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import takewhile
@@ -118,5 +119,7 @@ def _possible_names(members: _Set) -> list[str]:
 
 
 def _common_start(texts: list[str]) -> str:
-    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
-    return trimmed("".join(letters[0] for letters in alike))
+    """In whole words and numbers."""
+    split = [re.findall(r"\d+|[^\W\d_]+|.", text) for text in texts]
+    alike = takewhile(lambda words: len(set(words)) == 1, zip(*split, strict=False))
+    return trimmed("".join(words[0] for words in alike))

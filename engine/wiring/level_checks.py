@@ -72,10 +72,8 @@ def _explanation(
                 "in kV or, if the file's unit is wrong, multiply the voltages' ratio by %(factor)g."
             )
             changed = [replace(each, ratio=each.ratio * factor) for each in voltages]
-            # No bus has thousands of kilovolts: that is the nominal voltage's mistake, not the file's.
-            return Message(
-                "kilovolts_for_volts", template, factor=factor
-            ), changed if nominal_v < 1.2e6 else []
+            # From 100 up, the nominal voltage may be a low one typed in volts, and the file right.
+            return Message("kilovolts_for_volts", template, factor=factor), changed if nominal_v < 1e5 else []
     if is_secondary:
         # No fix: a guessed ratio would be wrong by up to 20 %, and every verdict with it.
         template = gettext_noop(

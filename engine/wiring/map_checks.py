@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.common import BusSpec, Message, Wiring, gettext_noop
-from engine.formats import Assignment, ChannelMap, Quantity
+from engine.formats import Assignment, ChannelMap, Quantity, RecordKind
 from engine.wiring.findings import Finding, Severity
 from engine.wiring.measured import LINES
 from engine.wiring.surveys import Survey
@@ -19,6 +19,13 @@ _ONE_EACH = Message("one_signal_a_phase", gettext_noop("Give each phase one sign
 
 
 def check_map(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> Iterator[Finding]:
+    if survey.kind is RecordKind.WAVEFORM and not survey.moments_s:
+        template = gettext_noop(
+            "The recording has no whole cycle that is sampled finely enough to show a waveform."
+        )
+        advice = gettext_noop("Upload a longer recording, with at least 4 samples in each cycle.")
+        yield Finding(Severity.ERROR, Message("no_whole_cycle", template), Message("record_longer", advice))
+        return
     for assignment in channel_map.assignments:
         yield from _assignment(survey, assignment)
     yield from _repeats(channel_map)
@@ -97,7 +104,9 @@ def _voltage_set(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> Itera
     if not count and any(each.quantity is Quantity.VOLTAGE and each.is_ac for each in survey.signals):
         cause = Message("no_voltage", gettext_noop("No signal is mapped as the bus's voltage."))
     elif not count:
-        template = gettext_noop("The recording holds no alternating voltage, and every result rests on one.")
+        template = gettext_noop(
+            "The recording holds no voltage at 50 or 60 Hz, and every result rests on one."
+        )
         cause = Message("no_voltage", template)
         template = gettext_noop(
             "Record the bus's voltages together with the currents. If the file has them under "

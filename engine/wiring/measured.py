@@ -114,6 +114,9 @@ def loads(survey: Survey, channel_map: ChannelMap) -> dict[str, Load]:
     found = {}
     for name, by_phase in channel_map.feeders.items():
         loaded = sizes[name] > max(hum_a, 0.1 * sizes[name].max(initial=0))
+        # While a breaker has one pole open, the currents say little about the wiring.
+        whole = loaded & (np.abs(currents[name]).min(axis=0) > 0.05 * sizes[name])
+        loaded = whole if whole.sum() > 1 else loaded
         if loaded.any() and any(survey.by_name[each.signal].is_ac for each in by_phase.values()):
             found[name] = Load(in_order(by_phase), currents[name][:, loaded])
     return found

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass, replace
-from enum import Enum, auto
+from enum import IntEnum, auto
 
 import numpy as np
 
@@ -28,7 +28,9 @@ _MOST_UNBALANCE = 1.4  # A load between two lines has |I2| = |I1|.
 _VOLTAGES = np.exp(-2j * np.pi / 3 * np.arange(3))[:, None]
 
 
-class Look(Enum):
+class Look(IntEnum):
+    """From the best to the worst."""
+
     ORDINARY = auto()
     POOR_POWER_FACTOR = auto()
     REACTIVE = auto()
@@ -77,7 +79,7 @@ def residual_share(rows: Phasors) -> Reals:
 def look(load: Load, expected: Expectation) -> Look:
     """The best that can be said of at least half the moments."""
     rows = rows_of(load)
-    best = np.full(rows.shape[1], Look.IMPLAUSIBLE.value)
+    best = np.full(rows.shape[1], Look.IMPLAUSIBLE)
     for direction in expected.directions:
         lead = np.angle(direction * _positive(rows), deg=True)
         looks = np.select(
@@ -87,8 +89,8 @@ def look(load: Load, expected: Expectation) -> Look:
                 np.abs(np.abs(lead) - 90) <= REACTIVE_DEG,
                 (lead > -90) & (lead <= _MOST_LEADING_DEG),
             ],
-            [each.value for each in (Look.IMPLAUSIBLE, Look.ORDINARY, Look.REACTIVE, Look.POOR_POWER_FACTOR)],
-            Look.IMPLAUSIBLE.value,
+            [Look.IMPLAUSIBLE, Look.ORDINARY, Look.REACTIVE, Look.POOR_POWER_FACTOR],
+            Look.IMPLAUSIBLE,
         )
         best = np.minimum(best, looks)
     return Look(int(np.quantile(best, 0.5, method="lower")))
@@ -125,11 +127,11 @@ def rewirings(load: Load) -> list[tuple[Rewiring, float]]:
     return found
 
 
-def likeliest(load: Load, expected: Expectation) -> Load | None:
+def likeliest(load: Load, expected: Expectation, at_worst: Look = Look.REACTIVE) -> Load | None:
     """The load as the likeliest plausible rewiring would show it."""
     options = [(rewiring.applied(load), rarity) for rewiring, rarity in rewirings(load)]
     options.sort(key=lambda option: oddness(option[0], expected) + option[1])
-    return next((each for each, _ in options if look(each, expected) is not Look.IMPLAUSIBLE), None)
+    return next((each for each, _ in options if look(each, expected) <= at_worst), None)
 
 
 def _positive(rows: Phasors) -> Phasors:
@@ -143,8 +145,12 @@ def _well_shaped(rows: Phasors, expected: Expectation) -> Bools:
     _, positive, negative = np.abs(to_sequences(rows))
     closes = residual_share(rows) <= RESIDUAL_SHARE
     if not expected.three_wire:
-        # Loads to neutral may differ at will, but none sends much power back, or is a large capacitor alone.
+        # Loads to neutral may differ in size at will, but none sends much power back, is a large
+        # capacitor on its own, or has a power factor wholly unlike its neighbour's.
         relative = rows / _VOLTAGES / np.abs(rows).max(axis=0)
         leads = (np.abs(relative) > 0.2) & (np.angle(relative, deg=True) > 75)
-        closes |= (relative.real > -0.12).all(axis=0) & (leads.all(axis=0) | ~leads.any(axis=0))
+        alike = leads.all(axis=0) | ~leads.any(axis=0)
+        pairs = relative * np.roll(relative, 1, axis=0).conj()
+        apart = (np.abs(pairs) > 0.4) & (np.abs(np.angle(pairs, deg=True)) > 100)
+        closes |= (relative.real > -0.12).all(axis=0) & alike & ~apart.any(axis=0)
     return np.asarray(closes & (negative <= _MOST_UNBALANCE * positive))

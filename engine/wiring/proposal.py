@@ -25,7 +25,7 @@ class Proposal:
 
 def propose(survey: Survey, bus: BusSpec) -> Proposal:
     """Wrong wiring is not repaired here: `check` reports it, and the analyst decides."""
-    found = groups(survey)
+    found = groups(survey) if survey.moments_s else ()
     voltages = [
         each for each in found if each.quantity is Quantity.VOLTAGE and _has(survey, each, Content.AC)
     ]

@@ -105,7 +105,7 @@ def _misshapen(survey: Survey, channel_map: ChannelMap, bus: BusSpec, phasors: P
 
 
 def _dead(voltages: tuple[Assignment, ...]) -> Finding:
-    template = gettext_noop("There is no alternating voltage on %(signals)s.")
+    template = gettext_noop("There is no voltage at 50 or 60 Hz on %(signals)s.")
     cause = Message("dead_voltage", template, signals=", ".join(each.signal for each in voltages))
     advice = gettext_noop("Choose other signals, or check the voltage leads and fuses and record again.")
     return Finding(Severity.ERROR, cause, Message("check_voltage_leads", advice))

@@ -30,6 +30,8 @@ def glimpse_waveforms(recording: Recording) -> Glimpses:
     pieces = [_read(recording, rows) for rows in places]
     measured_hz = _measured_frequency_hz(recording, pieces)
     nominal_hz = nominal_frequency_hz(measured_hz or recording.nominal_frequency_hz)
+    steady = [piece for piece in pieces if _is_steady(recording, *piece, measured_hz or nominal_hz)]
+    pieces = steady or pieces
     shape = (len(recording.channels), len(pieces))
     phasors = np.zeros(shape, complex)
     means, ripples = np.zeros(shape), np.zeros(shape)
@@ -92,6 +94,17 @@ def _read(recording: Recording, rows: _Rows) -> tuple[Reals, Reals]:
         time_s[: count * step].reshape(count, step).mean(axis=1),
         values[:, : count * step].reshape(len(factors), count, step).mean(axis=2),
     )
+
+
+def _is_steady(recording: Recording, time_s: Reals, values: Reals, frequency_hz: float) -> bool:
+    """Whether the voltages hold from cycle to cycle. A piece with a fault's edge in it can average out."""
+    voltages = np.nan_to_num(values[[channel.si_unit == "V" for channel in recording.channels]])
+    turns = (time_s - time_s[0]) * frequency_hz
+    cycles = [np.floor(turns + 1e-6) == cycle for cycle in range(int(turns[-1] + 0.3))]
+    if len(cycles) < 2 or min(map(np.sum, cycles)) < 3:
+        return False
+    sizes = np.abs([_fundamental(time_s[c] - time_s[c][0], voltages[:, c], frequency_hz)[0] for c in cycles])
+    return bool(np.linalg.norm(np.ptp(sizes, axis=0)) < 0.05 * np.linalg.norm(sizes.max(axis=0)))
 
 
 def _fundamental(time_s: Reals, values: Reals, frequency_hz: float) -> tuple[Phasors, Reals, Reals]:
