@@ -1,54 +1,40 @@
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.forms import PasswordChangeForm
-from django.core.paginator import Paginator
 from django.db.models import Count
-from django.forms import BaseForm
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render, resolve_url
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from apps.accounts.access import UserRequest, admin_required, analyst_required
 from apps.accounts.forms import CustomerForm, UserForm
 from apps.accounts.models import Customer, User
-
-ROWS_A_PAGE = 50
-
-form_methods = require_http_methods(["GET", "HEAD", "POST"])
-
-
-def _posted(request: UserRequest) -> Any:
-    return request.POST if request.method == "POST" else None
-
-
-def _form_page(request: UserRequest, title: str, form: BaseForm, back: str) -> HttpResponse:
-    context = {"title": title, "form": form, "submit": _("Save"), "cancel_url": resolve_url(back)}
-    return render(request, "form_page.html", context)
+from apps.common.pages import form_methods, form_page, page_of, posted
 
 
 @sensitive_post_parameters()
 @form_methods
 def change_password(request: UserRequest) -> HttpResponse:
-    form = PasswordChangeForm(request.user, _posted(request))
+    form = PasswordChangeForm(request.user, posted(request))
     # Django's own help is a list, which cannot stand inside a line of help.
     form.fields["new_password1"].help_text = _("At least 8 characters, and hard to guess.")
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         messages.success(request, _("Your password is changed."))
         return redirect("/")
-    return _form_page(request, _("Change password"), form, "/")
+    return form_page(request, _("Change password"), form, "/")
 
 
 @admin_required
 @require_safe
 def users(request: UserRequest) -> HttpResponse:
     rows = User.objects.visible_to(request.user).select_related("customer")
-    page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, rows)
     return render(request, "accounts/users.html", {"page": page})
 
 
@@ -58,20 +44,20 @@ def users(request: UserRequest) -> HttpResponse:
 def edit_user(request: UserRequest, pk: UUID | None = None) -> HttpResponse:
     user = get_object_or_404(User.objects.visible_to(request.user), pk=pk) if pk else None
     title = _("Edit user %(name)s") % {"name": user.username} if user else _("New user")
-    form = UserForm(_posted(request), instance=user, editor=request.user)
+    form = UserForm(posted(request), instance=user, editor=request.user)
     if form.is_valid():
         saved = form.save()
         update_session_auth_hash(request, saved)
         messages.success(request, _("User %(name)s is saved.") % {"name": saved.username})
         return redirect("accounts:users")
-    return _form_page(request, title, form, "accounts:users")
+    return form_page(request, title, form, reverse("accounts:users"))
 
 
 @analyst_required
 @require_safe
 def customers(request: UserRequest) -> HttpResponse:
     rows = Customer.objects.visible_to(request.user).annotate(user_count=Count("users")).order_by("name")
-    page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
+    page = page_of(request, rows)
     return render(request, "accounts/customers.html", {"page": page})
 
 
@@ -80,8 +66,8 @@ def customers(request: UserRequest) -> HttpResponse:
 def edit_customer(request: UserRequest, pk: UUID | None = None) -> HttpResponse:
     customer = get_object_or_404(Customer.objects.visible_to(request.user), pk=pk) if pk else None
     title = _("Edit customer %(name)s") % {"name": customer.name} if customer else _("New customer")
-    form = CustomerForm(_posted(request), instance=customer)
+    form = CustomerForm(posted(request), instance=customer)
     if form.is_valid():
         messages.success(request, _("Customer %(name)s is saved.") % {"name": form.save().name})
         return redirect("accounts:customers")
-    return _form_page(request, title, form, "accounts:customers")
+    return form_page(request, title, form, reverse("accounts:customers"))

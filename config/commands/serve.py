@@ -5,6 +5,7 @@ import errno
 import fcntl
 import hashlib
 import os
+import shutil
 import signal
 import socket
 import sys
@@ -14,7 +15,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
-from config.home import TEMP_FOLDER, find_home, use_home
+from config.home import TEMP_FOLDER, find_home, prepare_home, use_home
 from config.worker import Worker
 
 HOST = "127.0.0.1"
@@ -97,6 +98,9 @@ def _occupy(home: Path) -> IO[str]:
         raise ServeError(f"{home} is being served already. Stop that, or set PQLEDGER_HOME.") from error
     except OSError as error:
         raise ServeError(f"{home} cannot hold the data ({error.strerror}). Set PQLEDGER_HOME.") from error
+    # What is in there was left by an upload or a job that was cut short.
+    shutil.rmtree(home / TEMP_FOLDER, ignore_errors=True)
+    prepare_home(home)
     # waitress spools request bodies, and the system's temporary folder is often small.
     tempfile.tempdir = str(home / TEMP_FOLDER)
     return lock

@@ -105,7 +105,9 @@ def test_an_interrupted_job_resumes_without_waiting_for_its_lease(home):
         wait_until(lambda: not family & living_processes().keys(), "the orphans to end", 10)
 
     (home / "go").touch()
+    (home / "tmp" / "half an upload").touch()
     with Serve(home, **environment) as site:
+        assert not (home / "tmp" / "half an upload").exists()
         site.sign_in("admin", password)
         assert job_when(site, job_id, "done")["attempt"] == 3
         assert saved(site) == ["resumed"]
