@@ -21,3 +21,10 @@ class Record(models.Model):
 
     class Meta:
         abstract = True
+
+
+class AnalystsQuerySet(ScopedQuerySet[M]):
+    """For rows that may name any customer, and so are shown to none."""
+
+    def visible_to(self, user: Any) -> Self:
+        return self.all() if user.is_active and user.is_analyst else self.none()

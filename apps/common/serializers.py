@@ -1,4 +1,4 @@
-"""Serializers that obey the same rules as the pages."""
+"""How the API validates and refuses: by the same rules as the pages."""
 
 from copy import copy
 from typing import Any, TypeVar
@@ -6,9 +6,27 @@ from typing import Any, TypeVar
 from django.db import models
 from django.db.models import ProtectedError
 from django.utils.translation import gettext as _
-from rest_framework import serializers
+from rest_framework import serializers, status
+from rest_framework.response import Response
+
+from apps.common.api import ProblemsField
+from engine.common import InputError
 
 M = TypeVar("M", bound=models.Model)
+S = TypeVar("S", bound=serializers.Serializer[Any])
+
+
+def validated(serializer: S) -> S:
+    serializer.is_valid(raise_exception=True)
+    return serializer
+
+
+class RefusalSerializer(serializers.Serializer[InputError]):
+    problems = ProblemsField()
+
+
+def refusal(error: InputError) -> Response:
+    return Response(RefusalSerializer(error).data, status.HTTP_400_BAD_REQUEST)
 
 
 class CleanedSerializer(serializers.ModelSerializer[M]):

@@ -12,7 +12,7 @@ import dataclasses
 import math
 import types
 from collections.abc import Callable, Mapping
-from datetime import datetime
+from datetime import date
 from enum import Enum
 from functools import cache
 from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
@@ -59,7 +59,7 @@ def _encode(value: object, leaf: Callable[[Message | complex], Any]) -> Any:
         return leaf(value)
     if isinstance(value, Enum):
         return value.value
-    if isinstance(value, datetime):
+    if isinstance(value, date):
         return value.isoformat()
     if dataclasses.is_dataclass(value):
         return {field.name: _encode(getattr(value, field.name), leaf) for field in dataclasses.fields(value)}
@@ -89,8 +89,8 @@ def _decode(kind: Any, stored: Any) -> Any:
         return Message.from_json(stored)
     if kind is complex:
         return complex(*map(float, stored)) if isinstance(stored, list) else complex(stored)
-    if kind is datetime:
-        return datetime.fromisoformat(stored)
+    if isinstance(kind, type) and issubclass(kind, date):
+        return kind.fromisoformat(stored)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         hints = _hints(kind)
         return kind(**{name: _decode(hints[name], item) for name, item in stored.items() if name in hints})

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.common import BusSpec, Message, Wiring, gettext_noop
 from engine.formats import ChannelMap
 from engine.wiring.balance import find_balance
+from engine.wiring.findings import Severity
 from engine.wiring.level_checks import fits
+from engine.wiring.map_checks import check_map
 from engine.wiring.measured import LINES, Load, in_order, level_v, line_level_v, loads
 from engine.wiring.patterns import lead_deg, residual_share
 from engine.wiring.proposal import propose
@@ -21,26 +24,43 @@ _SUPPLY_WORDS |= {"system", "ввод", "сеть", "система", "пита�
 _OTHER_WORDS = {"main", "feeder", "line", "bus", "power", "kv", "hv", "mv", "lv", "t", "кв", "сш", "т"}
 
 
-def guess_bus(survey: Survey, nominal_kv: float) -> tuple[Wiring, tuple[str, ...], tuple[Message, ...]]:
-    """The wiring, the feeders that are evidently supplies, and the sentences that say why."""
+@dataclass(frozen=True)
+class BusGuess:
+    """The guesses are the sentences that say why."""
+
+    wiring: Wiring
+    supplies: tuple[str, ...] = ()
+    wiring_guesses: tuple[Message, ...] = ()
+    supply_guesses: tuple[Message, ...] = ()
+
+
+def guess_bus(survey: Survey, nominal_kv: float, given: ChannelMap | None = None) -> BusGuess:
+    """From the given map, or else from the one that would be proposed."""
     # Three wires admit every set that four do, and the sets of two as well.
-    channel_map = propose(survey, BusSpec(nominal_kv, Wiring.THREE_WIRE)).channel_map
-    if not channel_map.voltages:
-        return Wiring.THREE_WIRE, (), ()
+    three_wire = BusSpec(nominal_kv, Wiring.THREE_WIRE)
+    channel_map = given or propose(survey, three_wire).channel_map
+    unusable = given and any(each.severity is Severity.ERROR for each in check_map(survey, given, three_wire))
+    if unusable or not channel_map.voltages:
+        return BusGuess(Wiring.SINGLE_PHASE if len(channel_map.voltages) == 1 else Wiring.THREE_WIRE)
     wiring, reason = _wiring(survey, channel_map, nominal_kv)
-    channel_map = propose(survey, BusSpec(nominal_kv, wiring)).channel_map
+    channel_map = given or propose(survey, BusSpec(nominal_kv, wiring)).channel_map
+    if not channel_map.feeders:
+        return BusGuess(wiring, (), (reason,))
+    supplies, why = _supplies(survey, channel_map)
+    return BusGuess(wiring, supplies, (reason,), (why,))
+
+
+def _supplies(survey: Survey, channel_map: ChannelMap) -> tuple[tuple[str, ...], Message]:
     if named := tuple(name for name in channel_map.feeders if _names_a_supply(name)):
         template = gettext_noop("Took %(feeders)s as the supply, by name.")
-        return wiring, named, (reason, Message("supply_by_name", template, feeders=", ".join(named)))
+        return named, Message("supply_by_name", template, feeders=", ".join(named))
     if feeding := _feeding(survey, channel_map):
         template = gettext_noop(
             "Took %(feeder)s as the supply, because its power flows into the bus and all currents balance."
         )
-        return wiring, (feeding,), (reason, Message("supply_by_balance", template, feeder=feeding))
-    if not channel_map.feeders:
-        return wiring, (), (reason,)
+        return (feeding,), Message("supply_by_balance", template, feeder=feeding)
     template = gettext_noop("No feeder is evidently the supply, so each is taken as a customer's.")
-    return wiring, (), (reason, Message("no_supply", template))
+    return (), Message("no_supply", template)
 
 
 def _wiring(survey: Survey, channel_map: ChannelMap, nominal_kv: float) -> tuple[Wiring, Message]:

@@ -155,7 +155,7 @@ def test_the_stated_ratio_is_proposed():
     ],
 )
 def test_the_wiring_is_guessed_from_the_evidence(signals, nominal_kv, wiring):
-    assert guess_bus(surveyed(signals), nominal_kv)[0] is wiring
+    assert guess_bus(surveyed(signals), nominal_kv).wiring is wiring
 
 
 @pytest.mark.parametrize(
@@ -167,4 +167,4 @@ def test_the_wiring_is_guessed_from_the_evidence(signals, nominal_kv, wiring):
     ],
 )
 def test_a_supply_is_known_by_its_name_or_by_the_balance(feeders, supplies):
-    assert guess_bus(surveyed(named(**feeders)), 10)[1] == supplies
+    assert guess_bus(surveyed(named(**feeders)), 10).supplies == supplies

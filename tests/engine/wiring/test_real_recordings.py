@@ -11,7 +11,8 @@ from tests.engine.wiring.bench import codes, currents_seen, repaired
 def opened(recordings, tmp_path):
     def open_file(name, nominal_kv):
         found = survey(read(companions(recordings / name), tmp_path).recordings[0])
-        wiring, supplies, _ = guess_bus(found, nominal_kv)
+        guess = guess_bus(found, nominal_kv)
+        wiring, supplies = guess.wiring, guess.supplies
         bus = BusSpec(nominal_kv, wiring, supplies=supplies)
         return found, bus, propose(found, bus).channel_map
 

@@ -115,7 +115,7 @@ def test_very_short_records_give_a_survey(seconds, usable):
     found = survey(waveforms(SIGNALS, steady(), seconds))
     channel_map = propose(found, THREE_WIRE).channel_map
     assert codes(check(found, channel_map, THREE_WIRE)) == ([] if usable else ["no_whole_cycle"])
-    assert guess_bus(found, 10)[1] == ()
+    assert guess_bus(found, 10).supplies == ()
     assert bool(preview(found, channel_map).time_s) == usable
 
 

@@ -1,0 +1,1 @@
+"""Measuring campaigns: uploads, channel maps and analyses."""

@@ -1,0 +1,86 @@
+"""Starting an analysis, with a copy of everything that it depends on."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+from uuid import uuid4
+
+from django.db import transaction
+
+from apps.accounts.models import User
+from apps.campaigns import mapping
+from apps.campaigns.models import Analysis, AnalysisInput, Campaign, Connection, Member, Recording
+from apps.common.wording import storable
+from apps.jobs.work import cancel, enqueue
+from engine import __version__, wiring
+from engine.common import InputError, Message, Problem, gettext_noop
+from engine.compliance import bus_limits
+from engine.formats import map_to_json
+from engine.pipeline import Setup, vetted
+
+
+@transaction.atomic
+def start_analysis(campaign: Campaign, user: User | None) -> Analysis:
+    """Over every confirmed recording. Raises InputError if there is none, or a map no longer fits."""
+    setup = current_setup(campaign)
+    inputs = [_input(recording, setup) for recording in _recordings(campaign)]
+    if not inputs:
+        cause = gettext_noop("The campaign has no recording with a confirmed channel map.")
+        remedy = gettext_noop("Upload a recording and confirm its map.")
+        raise InputError(Problem(Message("nothing_mapped", cause), Message("upload_and_map", remedy)))
+    for outdated in campaign.analyses.filter(finished_at=None).select_related("job"):
+        cancel(outdated.job)
+    pk = uuid4()
+    analysis = Analysis.objects.create(
+        pk=pk,
+        campaign=campaign,
+        job=enqueue("campaigns.analysis", {"analysis": pk}, user),
+        stored_setup=storable(setup),
+        stored_chain=_chain(campaign),
+        engine_version=__version__,
+        created_by=user,
+    )
+    for each in inputs:
+        each.analysis = analysis
+    AnalysisInput.objects.bulk_create(inputs)
+    mapped = Recording.objects.filter(pk__in=[each.recording_id for each in inputs])
+    for feeder in campaign.bus.feeders.filter(pk__in=mapped.values("mapped_feeders__feeder")):
+        connection = Connection.objects.create(analysis=analysis, name=feeder.name, role=feeder.role)
+        Member.objects.create(connection=connection, feeder=feeder)
+    return analysis
+
+
+def current_setup(campaign: Campaign) -> Setup:
+    bus = campaign.bus.spec()
+    return Setup(bus, bus_limits(campaign.bus.limit_set, bus))
+
+
+def is_outdated(analysis: Analysis) -> bool:
+    """Whether the bus, the measuring chain, the recordings or their maps have changed since."""
+    campaign = analysis.campaign
+    maps = {each.pk: map_to_json(mapping.confirmed_map(each)) for each in _recordings(campaign)}
+    return (
+        analysis.setup != current_setup(campaign)
+        or analysis.stored_chain != _chain(campaign)
+        or maps != dict(analysis.inputs.values_list("recording", "channel_map"))
+    )
+
+
+def _recordings(campaign: Campaign) -> list[Recording]:
+    return list(Recording.objects.current(campaign).confirmed().defer("stored_survey"))
+
+
+def _chain(campaign: Campaign) -> Any:
+    return storable({name: getattr(campaign, name) for name in Campaign.CHAIN_FIELDS})
+
+
+def _input(recording: Recording, setup: Setup) -> AnalysisInput:
+    channel_map = mapping.confirmed_map(recording)
+    findings = wiring.check(recording.survey, channel_map, setup.bus)
+    vetted(findings, recording.name)
+    return AnalysisInput(
+        recording=recording,
+        channel_map=map_to_json(channel_map),
+        findings=storable([replace(each, fix=None, confirm=None) for each in findings]),
+    )

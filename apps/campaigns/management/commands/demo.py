@@ -1,0 +1,82 @@
+"""Fills an instance with a simulated bus, by the way that real recordings take."""
+
+import tempfile
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.files import File
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import transaction
+
+from apps.accounts.models import Customer, Role, User
+from apps.accounts.rules import reserve_for_demo
+from apps.campaigns.models import Campaign
+from apps.campaigns.models.campaigns import InstrumentClass, VoltageTransformer
+from apps.campaigns.uploading import receive
+from apps.networks.models import Bus, Feeder, Network
+from engine.formats import ReadOptions
+from engine.simulation import DEMO_BUS, DemoFile, write_demo_files
+
+CUSTOMERS = ("Smelter", "Railway", "Bakery")
+
+
+class Command(BaseCommand):
+    help = "Add the simulated demo, once, and set its users' password."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--password", required=True)
+
+    @transaction.atomic
+    def handle(self, *args: Any, password: str, **options: Any) -> None:
+        if not reserve_for_demo():
+            raise CommandError("This instance has real accounts, so the demo leaves it alone.")
+        if not User.objects.exists():
+            bus = _bus_and_users()
+            with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder:
+                # The list shows the newest first.
+                for file in reversed(write_demo_files(Path(folder))):
+                    _upload(bus, file)
+        # Hashing is slow on purpose, and they all share one password.
+        shared = User()
+        shared.set_password(password)
+        names = ["admin", "analyst", *(name.lower() for name in CUSTOMERS)]
+        User.objects.filter(username__in=names).update(password=shared.password)
+
+
+def _bus_and_users() -> Bus:
+    network = Network.objects.create(
+        name="Demo network (simulated)",
+        description="A simulated 10 kV bus. The smelter has a rectifier, the railway loads two phases, "
+        "and the bakery is clean. The supply is not metered.",
+    )
+    bus = Bus.objects.create(
+        network=network,
+        name="Demo bus, 10 kV",
+        nominal_kv=DEMO_BUS.nominal_kv,
+        wiring=DEMO_BUS.wiring,
+        time_zone=DEMO_BUS.time_zone,
+        short_circuit_mva=DEMO_BUS.short_circuit_mva,
+    )
+    User.objects.create_user("admin", role=Role.ADMIN)
+    User.objects.create_user("analyst", role=Role.ANALYST)
+    for name in CUSTOMERS:
+        customer = Customer.objects.create(name=name)
+        Feeder.objects.create(bus=bus, name=name, customer=customer)
+        User.objects.create_user(name.lower(), role=Role.CUSTOMER, customer=customer)
+    return bus
+
+
+def _upload(bus: Bus, file: DemoFile) -> None:
+    campaign = Campaign.objects.create(
+        bus=bus,
+        name=file.title,
+        instrument="Simulated analyser",
+        instrument_class=InstrumentClass.A,
+        calibrated_on=date(2026, 1, 15),
+        voltage_transformer=VoltageTransformer.INDUCTIVE,
+        simulated=True,
+    )
+    with file.path.open("rb") as content:
+        receive(campaign, [File(content)], ReadOptions(time_zone=bus.time_zone), user=None, unattended=True)

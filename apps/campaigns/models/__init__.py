@@ -1,0 +1,17 @@
+from apps.campaigns.models.campaigns import Campaign
+from apps.campaigns.models.results import Analysis, AnalysisInput, Connection, Interval, Member, Verdict
+from apps.campaigns.models.uploads import MappedFeeder, Recording, StoredFile, Upload
+
+__all__ = [
+    "Analysis",
+    "AnalysisInput",
+    "Campaign",
+    "Connection",
+    "Interval",
+    "MappedFeeder",
+    "Member",
+    "Recording",
+    "StoredFile",
+    "Upload",
+    "Verdict",
+]

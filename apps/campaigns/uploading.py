@@ -1,0 +1,93 @@
+"""Taking files in: store them, save the upload, queue its reading."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from django.conf import settings
+from django.core.files import File
+from django.db import transaction
+
+from apps.accounts.models import User
+from apps.campaigns.models import Campaign, StoredFile, Upload
+from apps.campaigns.models.uploads import blob_path
+from apps.common.wording import storable
+from apps.jobs.models import State
+from apps.jobs.work import cancel, enqueue
+from engine.formats import ReadOptions
+
+
+def receive(
+    campaign: Campaign,
+    files: Iterable[File[Any]],
+    options: ReadOptions,
+    user: User | None,
+    *,
+    unattended: bool = False,
+) -> tuple[Upload, bool]:
+    """The upload, and whether it is new: the campaign takes the same files only once."""
+    stored = [_keep(file) for file in files]
+    hashes = {file.sha256 for file in stored}
+    with transaction.atomic():
+        earlier = campaign.uploads.filter(replaced_by=None, files__sha256__in=hashes)
+        for upload in earlier.exclude(job__state=State.FAILED).prefetch_related("files"):
+            if hashes <= {file.sha256 for file in upload.files.all()}:
+                return upload, False
+        return _queue(campaign, stored, options, user, unattended), True
+
+
+def read_again(upload: Upload, files: Iterable[File[Any]], options: ReadOptions, user: User) -> Upload:
+    """A new upload of the same files and `files`, which replace those of the same name."""
+    kept = [StoredFile(name=file.name, sha256=file.sha256, size=file.size) for file in upload.files.all()]
+    by_name = {file.name.casefold(): file for file in [*kept, *map(_keep, files)]}
+    with transaction.atomic():
+        current = Upload.objects.select_for_update().get(pk=upload.pk)
+        if current.replaced_by:
+            return current.replaced_by
+        cancel(current.job)
+        current.replaced_by = _queue(
+            upload.campaign, list(by_name.values()), options, user, upload.unattended
+        )
+        current.save(update_fields=["replaced_by"])
+        return current.replaced_by
+
+
+def _queue(
+    campaign: Campaign, files: Sequence[StoredFile], options: ReadOptions, user: User | None, unattended: bool
+) -> Upload:
+    pk = uuid4()
+    upload = Upload.objects.create(
+        pk=pk,
+        campaign=campaign,
+        job=enqueue("campaigns.read", {"upload": pk}, user),
+        options=storable(options),
+        unattended=unattended,
+        created_by=user,
+    )
+    for file in files:
+        file.upload = upload
+    StoredFile.objects.bulk_create(files)
+    return upload
+
+
+def _keep(file: File[Any]) -> StoredFile:
+    """The bytes are on disk, whole, before any row speaks of them."""
+    digest, size = hashlib.sha256(), 0
+    with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder:
+        partial = Path(folder, "partial")
+        with partial.open("wb") as copy:
+            for chunk in file.chunks(1024**2):
+                digest.update(chunk)
+                size += copy.write(chunk)
+            copy.flush()
+            os.fsync(copy.fileno())
+        target = blob_path(digest.hexdigest())
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial.replace(target)
+    return StoredFile(name=Path(file.name or "").name, sha256=digest.hexdigest(), size=size)

@@ -1,0 +1,1 @@
+"""The pages from a new campaign to a started analysis."""

@@ -1,0 +1,1 @@
+"""Networks, their buses, and the feeders at each bus."""

@@ -1,0 +1,50 @@
+from typing import Any
+
+from django import forms
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Customer
+from apps.networks.models import Bus, Feeder, FeederRole, Network, time_zones
+
+
+def time_zone_choices() -> list[tuple[str, str]]:
+    return [(name, name.replace("_", " ")) for name in time_zones()]
+
+
+class NetworkForm(forms.ModelForm[Network]):
+    class Meta:
+        model = Network
+        fields = ["name", "description"]
+        widgets = {"description": forms.Textarea({"rows": 3})}
+
+
+class BusForm(forms.ModelForm[Bus]):
+    class Meta:
+        model = Bus
+        fields = ["name", "nominal_kv", "wiring", "time_zone", "short_circuit_mva", "limit_set"]
+        widgets = {"time_zone": forms.Select(choices=time_zone_choices)}
+
+
+class FeederForm(forms.ModelForm[Feeder]):
+    new_customer = forms.CharField(label=_("Or a new customer, by name"), max_length=200, required=False)
+
+    class Meta:
+        model = Feeder
+        fields = ["name", "role", "customer"]
+
+    def clean_new_customer(self) -> str:
+        name: str = self.cleaned_data["new_customer"]
+        if name and self.cleaned_data.get("role") == FeederRole.SUPPLY:
+            raise forms.ValidationError(_("The supply belongs to no customer."))
+        if name and self.cleaned_data.get("customer"):
+            raise forms.ValidationError(_("Choose a customer or name a new one, not both."))
+        if name and Customer.objects.filter(name__iexact=name).exists():
+            raise forms.ValidationError(_("This customer exists. Choose it from the list."))
+        return name
+
+    @transaction.atomic
+    def save(self, commit: bool = True) -> Any:
+        if name := self.cleaned_data["new_customer"]:
+            self.instance.customer = Customer.objects.create(name=name)
+        return super().save(commit)

@@ -1,0 +1,186 @@
+from __future__ import annotations
+
+import math
+from functools import cache
+from typing import Self
+from zoneinfo import available_timezones
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from apps.accounts.models import Customer, User
+from apps.common.models import AnalystsQuerySet, Record, ScopedQuerySet
+from engine import common, compliance
+
+
+class Wiring(models.TextChoices):
+    THREE_WIRE = "three_wire", _("Three-wire (isolated neutral)")
+    FOUR_WIRE = "four_wire", _("Four-wire, or earthed neutral")
+    SINGLE_PHASE = "single_phase", _("Single-phase")
+
+
+class FeederRole(models.TextChoices):
+    CUSTOMER = "customer", _("A customer's")
+    SUPPLY = "supply", _("The supply")
+
+
+@cache
+def time_zones() -> list[str]:
+    return ["UTC", *sorted(name for name in available_timezones() if "/" in name)]
+
+
+def limit_set_choices() -> list[tuple[str, str]]:
+    return list(compliance.limit_sets().items())
+
+
+def validate_time_zone(name: str) -> None:
+    if name not in time_zones():
+        raise ValidationError(_("Name a time zone such as UTC or Europe/Kyiv."))
+
+
+def validate_positive(value: float) -> None:
+    if not 0 < value < math.inf:
+        raise ValidationError(_("Enter a number above zero."))
+
+
+def validate_nominal_kv(value: float) -> None:
+    if not 0.05 <= value <= 1200:
+        raise ValidationError(_("Enter the voltage in kilovolts, from 0.05 to 1200: 400 V is 0.4."))
+
+
+class FeederQuerySet(ScopedQuerySet["Feeder"]):
+    def visible_to(self, user: User) -> Self:
+        if not user.is_active:
+            return self.none()
+        return self.all() if user.is_analyst else self.filter(customer__users=user)
+
+
+class BusQuerySet(ScopedQuerySet["Bus"]):
+    def visible_to(self, user: User) -> Self:
+        if user.is_active and user.is_analyst:
+            return self.all()
+        return self.filter(pk__in=Feeder.objects.visible_to(user).values("bus"))
+
+
+class Network(Record):
+    name = models.CharField(_("name"), max_length=200, unique=True)
+    description = models.TextField(_("description"), blank=True)
+
+    objects = AnalystsQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("network")
+        verbose_name_plural = _("networks")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("networks:network", args=[self.pk])
+
+
+class Bus(Record):
+    network = models.ForeignKey(Network, models.PROTECT, related_name="buses", verbose_name=_("network"))
+    name = models.CharField(_("name"), max_length=200)
+    nominal_kv = models.FloatField(
+        _("nominal voltage, kV"),
+        validators=[validate_nominal_kv],
+        help_text=_("Line to line; on a single-phase bus, between its two conductors."),
+    )
+    wiring = models.CharField(
+        _("wiring"),
+        max_length=20,
+        choices=Wiring,
+        help_text=_("Zero-sequence current flows only with a fourth wire or an earthed neutral."),
+    )
+    time_zone = models.CharField(
+        _("time zone"),
+        max_length=64,
+        default="UTC",
+        validators=[validate_time_zone],
+        help_text=_("Times are shown in it, and files that state no zone are read in it."),
+    )
+    short_circuit_mva = models.FloatField(
+        _("short-circuit power, MVA"),
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+        help_text=_("A rough figure is enough. It helps to tell the network's changes from a customer's."),
+    )
+    limit_set = models.CharField(
+        _("limits"), max_length=64, choices=limit_set_choices, default=compliance.DEFAULT_LIMIT_SET
+    )
+
+    objects = BusQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name", "id"]
+        verbose_name = _("bus")
+        verbose_name_plural = _("buses")
+        constraints = [models.UniqueConstraint(fields=["network", "name"], name="bus_name_in_network")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("networks:bus", args=[self.pk])
+
+    def clean(self) -> None:
+        if Bus.objects.filter(network=self.network_id, name=self.name).exclude(pk=self.pk).exists():
+            raise ValidationError({"name": _("This network already has a bus of that name.")})
+
+    def spec(self) -> common.BusSpec:
+        supplies = self.feeders.filter(role=FeederRole.SUPPLY).values_list("name", flat=True)
+        return common.BusSpec(
+            self.nominal_kv,
+            common.Wiring(self.wiring),
+            self.time_zone,
+            self.short_circuit_mva,
+            tuple(supplies),
+        )
+
+
+class Feeder(Record):
+    bus = models.ForeignKey(Bus, models.CASCADE, related_name="feeders", verbose_name=_("bus"))
+    name = models.CharField(_("name"), max_length=200)
+    role = models.CharField(_("whose it is"), max_length=20, choices=FeederRole, default=FeederRole.CUSTOMER)
+    customer = models.ForeignKey(
+        Customer,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="feeders",
+        verbose_name=_("customer"),
+        help_text=_(
+            "Its users will see this feeder's results and the bus's totals, and nothing of its neighbours."
+        ),
+    )
+
+    objects = FeederQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["role", "name", "id"]
+        verbose_name = _("feeder")
+        verbose_name_plural = _("feeders")
+        constraints = [
+            models.UniqueConstraint(fields=["bus", "name"], name="feeder_name_at_bus"),
+            models.CheckConstraint(
+                name="supply_has_no_customer",
+                condition=models.Q(role=FeederRole.CUSTOMER) | models.Q(customer__isnull=True),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("networks:bus", args=[self.bus_id])
+
+    def clean(self) -> None:
+        if Feeder.objects.filter(bus=self.bus_id, name=self.name).exclude(pk=self.pk).exists():
+            raise ValidationError({"name": _("This bus already has a feeder of that name.")})
+        if self.role == FeederRole.SUPPLY and self.customer_id:
+            raise ValidationError({"customer": _("The supply belongs to no customer.")})

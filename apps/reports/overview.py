@@ -1,0 +1,121 @@
+"""What the result page shows, arranged for its template."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.urls import reverse
+from plotly.graph_objects import Figure
+
+from apps.accounts.models import User
+from apps.campaigns.models import Analysis, Connection, Interval
+from apps.campaigns.models.results import stamp
+from apps.campaigns.results import summary_for
+from engine.attribution import Verdict
+from engine.common import Component, Message, from_stored
+from engine.compliance import Limit
+from engine.pipeline import INTERVAL, BusSummary, Cell, LevelSummary, Summary, answer
+from engine.wiring import Finding, Severity
+from frontend.figures import results as figures
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One cell of the map, with what its row in a table needs."""
+
+    component: Component
+    cell: Cell
+    limit_v: float | None
+    url: str
+
+    @property
+    def share(self) -> tuple[int, int] | None:
+        """In how many of how many intervals the verdict holds, unless it does in all."""
+        count = self.cell.counts[self.cell.verdict] if self.cell.verdict else 0
+        total = sum(self.cell.counts.values())
+        return (count, total) if count < total else None
+
+
+@dataclass(frozen=True)
+class Row:
+    connection: Connection
+    entries: list[Entry | None]
+    """One for each column of the map."""
+    figure: Figure | None
+
+
+@dataclass(frozen=True)
+class Level:
+    component: Component
+    summary: LevelSummary | None
+    limit: Limit | None
+
+
+def component_url(connection: Connection, key: str, start: datetime) -> str:
+    return f"{reverse('reports:component', args=[connection.pk, key])}?interval={stamp(start)}"
+
+
+def overview(user: User, analysis: Analysis, interval: Interval | None) -> dict[str, Any]:
+    summary, setup = summary_for(user, analysis, interval), analysis.setup
+    keys = sorted(
+        {*summary.bus.levels, *(key for each in summary.connections for key in each.cells)},
+        key=Component.from_key,
+    )
+    limited = [key for key in keys if key in setup.limits.components]
+    stored = {(each.name, each.role): each for each in analysis.connections.defer("summary")}
+    rows = []
+    for each in summary.connections:
+        connection = stored[each.name, each.role]
+        urls = {key: component_url(connection, key, cell.start) for key, cell in each.cells.items()}
+        entries = [
+            Entry(component, each.cells[key], setup.limit_v(component), urls[key]) if key in urls else None
+            for key, component in zip(keys, map(Component.from_key, keys), strict=True)
+        ]
+        rows.append(Row(connection, entries, figures.autonomous_voltages(each.cells, urls, limited, setup)))
+    return {
+        "summary": summary.bus,
+        "answer": answer(summary, whole_bus=user.is_analyst),
+        "tone": _tone(summary),
+        "doubts": doubts(analysis, summary.bus, keys),
+        "levels": [
+            Level(Component.from_key(key), summary.bus.levels.get(key), setup.limits.components.get(key))
+            for key in keys
+        ],
+        "judged": summary.bus.flagged_intervals < summary.bus.intervals,
+        "rows": rows,
+        "spectrum": figures.spectrum(summary.bus, setup),
+        "benefits": figures.benefits(summary.bus),
+    }
+
+
+def doubts(analysis: Analysis, bus: BusSummary, keys: list[str]) -> list[Message]:
+    """What the measuring chain takes away from the verdicts of that period."""
+    zone, chain = ZoneInfo(analysis.setup.bus.time_zone), analysis.as_measured.chain()
+    days = [moment.astimezone(zone).date() for moment in (bus.start, bus.stop - INTERVAL)]
+    found = (chain.doubt(Component.from_key(key), day) for key in keys for day in days)
+    return list(dict.fromkeys(doubt for doubt in found if doubt))
+
+
+def provenance(user: User, analysis: Analysis) -> dict[str, Any]:
+    """Files and channel maps name every feeder, so a customer gets none of this."""
+    inputs = (
+        analysis.inputs.visible_to(user).select_related("recording__upload").defer("recording__stored_survey")
+    )
+    found = list(inputs.prefetch_related("recording__upload__files"))
+    findings = [(each.recording, from_stored(Finding, stored)) for each in found for stored in each.findings]
+    uploads = dict.fromkeys(each.recording.upload for each in found)
+    return {
+        "inputs": found,
+        "wiring_warnings": [pair for pair in findings if pair[1].severity is Severity.WARNING],
+        "reading_warnings": [warning for upload in uploads for warning in upload.warnings],
+    }
+
+
+def _tone(summary: Summary) -> Verdict:
+    verdicts = {cell.verdict for each in summary.connections for cell in each.cells.values()}
+    return next(
+        (each for each in (Verdict.EXCEEDS, Verdict.WITHIN) if each in verdicts), Verdict.UNDETERMINED
+    )

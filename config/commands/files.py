@@ -1,0 +1,110 @@
+"""What the commands that read measurement files share."""
+
+import argparse
+import json
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
+from pathlib import Path
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from tabulate import tabulate
+
+from engine import formats
+from engine.common import InputError, Message, Problem, gettext_noop
+
+UNUSABLE_INPUT = 2
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    group = parser.add_argument_group("where a file leaves it open")
+    group.add_argument(
+        "--time-zone", type=_time_zone, metavar="ZONE", help="of its clock, such as Europe/Kyiv"
+    )
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1251")
+    group.add_argument("--date-order", choices=["dmy", "mdy"])
+    group.add_argument("--decimal-mark", choices=[".", ","], metavar="MARK", help=". or ,")
+    group.add_argument("--time-unit", choices=["s", "ms", "days"], help="of a time column of plain numbers")
+    group.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook to read")
+
+
+def with_reading(args: argparse.Namespace, work: Callable[[formats.Reading], None]) -> int:
+    """Reads the files and does `work` while they are open. The exit code."""
+    options = formats.ReadOptions(
+        **{field.name: getattr(args, field.name) for field in fields(formats.ReadOptions)}
+    )
+    try:
+        with tempfile.TemporaryDirectory(prefix="pqledger-") as scratch:
+            work(formats.read(_files(args.files), Path(scratch), options))
+    except InputError as error:
+        for problem in error.problems:
+            print(printable(f"pqledger: {problem}{_option(problem.cause)}"), file=sys.stderr)
+        return UNUSABLE_INPUT
+    return 0
+
+
+def unreadable(path: Path, error: Exception) -> InputError:
+    detail = getattr(error, "strerror", None) or str(error)
+    cause = Message("unreadable", gettext_noop("The file cannot be used: %(detail)s."), detail=detail)
+    return InputError(
+        Problem(cause, Message("check_path", gettext_noop("Check its name and content.")), str(path))
+    )
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], numbers: Iterable[int] = ()) -> None:
+    cells = [[printable(_cell(value)) for value in row] for row in rows]
+    alignment = ["right" if column in set(numbers) else "left" for column in range(len(header))]
+    print(tabulate(cells, header, disable_numparse=True, colalign=alignment if cells else None), end="\n\n")
+
+
+def print_notes(title: str, notes: Sequence[str]) -> None:
+    if notes:
+        print(title, *(printable(f"- {note}{_option(note)}") for note in notes), sep="\n", end="\n\n")
+
+
+def printable(text: str) -> str:
+    """A file's text must neither steer the terminal nor fail on one that cannot show it."""
+    encoding = sys.stdout.encoding or "utf-8"
+    plain = "".join(character if character.isprintable() else " " for character in text)
+    return plain.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+    return "-" if value is None else str(value)
+
+
+def _option(message: str) -> str:
+    name = formats.SETTLED_BY.get(message.code) if isinstance(message, Message) else None
+    return f" (Option: --{name.replace('_', '-')})" if name else ""
+
+
+def _files(paths: Sequence[Path]) -> list[formats.InputFile]:
+    found = {}
+    for path in paths:
+        try:
+            for file in formats.companions(path):
+                file.path.open("rb").close()
+                found[file.path.resolve()] = file
+        except OSError as error:
+            raise unreadable(path, error) from error
+    files = list(found.values())
+    # Records of one name from several folders must not be paired with each other.
+    if len({file.name.casefold() for file in files}) < len(files):
+        return [formats.InputFile(path.as_posix(), path) for path in found]
+    return files
+
+
+def _time_zone(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise argparse.ArgumentTypeError(f"{name!r} is no time zone; name one such as Europe/Kyiv") from None

@@ -1,0 +1,38 @@
+"""The measuring chain, which is evidence too."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+from engine.common import Component, Message, gettext_noop
+
+
+@dataclass(frozen=True)
+class MeasuringChain:
+    """`calibration` is the first and last day that the instrument's certificate covers."""
+
+    calibration: tuple[date, date] | None
+    capacitive_voltage_transformer: bool = False
+
+    def doubt(self, component: Component, day: date) -> Message | None:
+        """Why a verdict on that day is only indicative and may not be billed; None if it may."""
+        if self.calibration is None:
+            text = gettext_noop(
+                "The calibration date is unknown, so the verdicts are indicative and never billed."
+            )
+            return Message("calibration_unknown", text)
+        first, last = self.calibration
+        if not first <= day <= last:
+            text = gettext_noop(
+                "The instrument's calibration covers %(first)s to %(last)s. Verdicts outside those days are "
+                "indicative and never billed."
+            )
+            return Message("out_of_calibration", text, first=first.isoformat(), last=last.isoformat())
+        if self.capacitive_voltage_transformer and component.order > 1:
+            text = gettext_noop(
+                "A capacitive voltage transformer distorts harmonics, so harmonic verdicts are indicative "
+                "and never billed."
+            )
+            return Message("capacitive_transformer", text)
+        return None

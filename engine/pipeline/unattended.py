@@ -1,0 +1,111 @@
+"""Describing the bus and mapping the channels where no analyst does, saying what was guessed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from engine import wiring as checks
+from engine.common import BusSpec, InputError, Message, Problem, Wiring, gettext_noop
+from engine.formats import ChannelMap, Recording
+from engine.pipeline.setup import MappedRecording, vetted
+
+_MOST_CORRECTIONS = 20
+
+
+@dataclass(frozen=True)
+class Unattended:
+    bus: BusSpec
+    mapped: tuple[tuple[Recording, checks.Survey, ChannelMap], ...]
+    guesses: tuple[Message, ...]
+
+    def sources(self) -> list[MappedRecording]:
+        """Raises InputError if the wiring checks find an error."""
+        return [
+            MappedRecording(recording, each, vetted(checks.check(survey, each, self.bus), recording.name))
+            for recording, survey, each in self.mapped
+        ]
+
+    def warnings(self) -> list[Message]:
+        text = gettext_noop("%(cause)s %(remedy)s")
+        found = (
+            finding for _, survey, each in self.mapped for finding in checks.check(survey, each, self.bus)
+        )
+        return list(
+            dict.fromkeys(
+                Message(each.cause.code, text, cause=each.cause, remedy=each.remedy) for each in found
+            )
+        )
+
+    def corrected_map(self) -> ChannelMap:
+        """All recordings' maps as one, with every correction made that the checks offer."""
+        maps = []
+        for _, survey, channel_map in self.mapped:
+            for _ in range(_MOST_CORRECTIONS):
+                fixes = (
+                    finding.fix for finding in checks.check(survey, channel_map, self.bus) if finding.fix
+                )
+                channel_map = next(fixes, channel_map)
+            maps.append(channel_map)
+        by_signal = {each.signal: each for channel_map in maps for each in channel_map.assignments}
+        return replace(maps[0], assignments=tuple(by_signal.values()))
+
+
+def unattended(
+    recordings: Sequence[Recording],
+    nominal_kv: float,
+    *,
+    channel_map: ChannelMap | None = None,
+    wiring: Wiring | None = None,
+    supplies: Sequence[str] | None = None,
+    time_zone: str | None = None,
+    short_circuit_mva: float | None = None,
+) -> Unattended:
+    """What is not given is guessed. Of `channel_map`, each recording takes the signals that it has."""
+    surveys = [checks.survey(recording) for recording in recordings]
+    given = [channel_map and _share(channel_map, survey, surveys) for survey in surveys]
+    guessed = [
+        checks.guess_bus(survey, nominal_kv, each) for survey, each in zip(surveys, given, strict=True)
+    ]
+    guesses = [] if wiring else list(guessed[0].wiring_guesses)
+    if supplies is None:
+        supplies = list(dict.fromkeys(name for each in guessed for name in each.supplies))
+        guesses += [
+            guess for each in guessed if each.supplies or not supplies for guess in each.supply_guesses
+        ]
+    bus = BusSpec(
+        nominal_kv, wiring or guessed[0].wiring, time_zone or "UTC", short_circuit_mva, tuple(supplies)
+    )
+    maps = []
+    for survey, each in zip(surveys, given, strict=True):
+        proposal = checks.Proposal(each, ()) if each else checks.propose(survey, bus)
+        maps.append(proposal.channel_map)
+        guesses += proposal.guesses
+    if time_zone is None and any(recording.start.tzinfo is None for recording in recordings):
+        guesses.append(Message("assumed_utc", gettext_noop("Took clock times that state no zone as UTC.")))
+    _check_feeders(bus.supplies, [name for each in maps for name in each.feeders])
+    return Unattended(bus, tuple(zip(recordings, surveys, maps, strict=True)), tuple(dict.fromkeys(guesses)))
+
+
+def _share(channel_map: ChannelMap, survey: checks.Survey, surveys: Sequence[checks.Survey]) -> ChannelMap:
+    """A signal that no recording has stays in, so that the checks report it."""
+    elsewhere = {name for each in surveys for name in each.by_name} - survey.by_name.keys()
+    kept = replace(
+        channel_map,
+        assignments=tuple(each for each in channel_map.assignments if each.signal not in elsewhere),
+    )
+    gone = channel_map.feeders.keys() - kept.feeders.keys()
+    return replace(
+        kept,
+        exporting=tuple(name for name in kept.exporting if name not in gone),
+        confirmed=tuple(name for name in kept.confirmed if name not in gone),
+    )
+
+
+def _check_feeders(named: Sequence[str], feeders: Sequence[str]) -> None:
+    cause = gettext_noop("No recording has a feeder “%(name)s”.")
+    remedy = Message(
+        "name_a_feeder", gettext_noop("Name one of: %(names)s."), names=", ".join(dict.fromkeys(feeders))
+    )
+    if unknown := [name for name in named if name not in feeders]:
+        raise InputError(*(Problem(Message("no_such_feeder", cause, name=name), remedy) for name in unknown))

@@ -1,0 +1,85 @@
+"""Numbers as engineers write them."""
+
+import math
+
+from django.utils.formats import number_format
+from django.utils.translation import gettext, gettext_noop, pgettext
+
+UNKNOWN = "—"
+_SPACE = "\N{NO-BREAK SPACE}"
+# Listed so that they reach the translation catalogue.
+UNITS = (
+    gettext_noop("V"),
+    gettext_noop("kV"),
+    gettext_noop("A"),
+    gettext_noop("S"),
+    gettext_noop("W"),
+    gettext_noop("var"),
+    gettext_noop("MVA"),
+    gettext_noop("Hz"),
+)
+
+
+def digits(value: float | None, significant: int = 3) -> str:
+    """Rounded to `significant` digits, but never so far that an integer digit is lost."""
+    if value is None or math.isnan(value):
+        return UNKNOWN
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    rounded = float(f"{value:.{significant}g}")
+    places = max(0, significant - 1 - math.floor(math.log10(abs(rounded)))) if rounded else 0
+    places = min(places, 4)
+    return number_format(f"{round(value, places) + 0.0:.{places}f}").replace("-", "−")
+
+
+def engineering(value: float | None, unit: str) -> str:
+    """Three digits and a prefix: 1.23 kV."""
+    if value is None or not math.isfinite(value):
+        return digits(value)
+    prefixes = {
+        -2: pgettext("prefix", "µ"),
+        -1: pgettext("prefix", "m"),
+        0: "",
+        1: pgettext("prefix", "k"),
+        2: pgettext("prefix", "M"),
+        3: pgettext("prefix", "G"),
+    }
+    rounded = abs(float(f"{value:.3g}"))
+    step = min(3, max(-2, math.floor(math.log10(rounded) / 3))) if rounded else 0
+    return f"{digits(value / 1000**step)}{_SPACE}{prefixes[step]}{gettext(unit)}"
+
+
+def exact(value: float | None, unit: str) -> str:
+    """A figure that somebody typed, with the digits that it was typed with."""
+    return UNKNOWN if value is None else f"{number_format(f'{value:.10g}')}{_SPACE}{gettext(unit)}"
+
+
+def percent(value: float | None) -> str:
+    return UNKNOWN if value is None else f"{digits(round(value, 3))}{_SPACE}%"
+
+
+def polar(value: complex | None, unit: str) -> str:
+    """12.3 mS ∠ −20°."""
+    if value is None:
+        return UNKNOWN
+    angle = f"{round(math.degrees(math.atan2(value.imag, value.real)))}".replace("-", "−")
+    return f"{engineering(abs(value), unit)}{_SPACE}∠{_SPACE}{angle}°"
+
+
+def interval(bounds: tuple[float, float] | None, unit: str) -> str:
+    if bounds is None:
+        return UNKNOWN
+    low, high = (engineering(bound, unit) for bound in bounds)
+    if math.isinf(bounds[1]):
+        return gettext("%(low)s or more") % {"low": low}
+    return gettext("%(low)s to %(high)s") % {"low": low, "high": high}
+
+
+def duration(seconds: float) -> str:
+    if seconds < 120:
+        return gettext("%(count)s s") % {"count": digits(seconds, 2)}
+    if seconds < 7200:
+        return gettext("%(count)s min") % {"count": digits(seconds / 60, 2)}
+    if seconds < 172_800:
+        return gettext("%(count)s h") % {"count": digits(seconds / 3600, 2)}
+    return gettext("%(count)s days") % {"count": digits(seconds / 86_400, 2)}
