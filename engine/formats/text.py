@@ -6,6 +6,8 @@ import codecs
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from engine.common import gettext_noop
 from engine.formats import limits
 from engine.formats.encodings import likeliest_code_page, marked_encoding
@@ -20,7 +22,8 @@ def choose_encoding(path: Path, chosen: str | None, report: Report, start: int =
     decoder = codecs.getincrementaldecoder("utf-8")()
     for block in _raw_blocks(path, start, size, limits.BLOCK_BYTES):
         try:
-            decoder.decode(block)
+            if not block.isascii() or decoder.getstate()[0]:
+                decoder.decode(block)
         except UnicodeDecodeError as error:
             guess = likeliest_code_page(block[max(0, error.start - 100) : error.start + 200_000])
             report.warn(
@@ -70,6 +73,11 @@ def text_blocks(
     # Old programs fill the last disk block with the DOS end-of-file byte.
     if rest := rest.rstrip(b"\x1a\0"):
         yield _line_feeds(rest)
+
+
+def count_of(character: str, block: bytes) -> int:
+    """Several times quicker than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
 
 
 def _line_feeds(block: bytes) -> bytes:

@@ -15,7 +15,7 @@ from engine.formats.encodings import marked_encoding
 from engine.formats.limits import MAX_PROBLEMS
 from engine.formats.report import Report, excerpt
 from engine.formats.scratch import new_file
-from engine.formats.text import text_blocks
+from engine.formats.text import count_of, text_blocks
 
 _ASCII_MISSING = (99_999.0, 999_999.0)
 _TEXT_ROW = re.compile(rb"\s*\d+\s*,[-+.,\d \teE]{3,}[\r\n,]")
@@ -74,13 +74,13 @@ def _converted(data: Extent, encoding: str, config: Config, scratch: Path, repor
                     row=line,
                 )
                 break
-            matrix = _parse(block, line, config, report)
-            report.check()
-            line += block.count(b"\n")
+            matrix = _parse_tidy(block, config)
+            if matrix is None:
+                matrix = _parse_untidy(block, line, config, report)
+                report.check()
+            line += count_of("\n", block)
             count += len(matrix)
-            size = np.abs(matrix[:, 2:])
-            real = (size != _ASCII_MISSING[0]) & (size != _ASCII_MISSING[1]) & np.isfinite(size)
-            largest = np.maximum(largest, size.max(axis=0, where=real, initial=0))
+            largest = np.maximum(largest, _largest_values(matrix[:, 2:]))
             file.write(matrix.data)
     # In a channel whose values go beyond a code, that number is a value like any other.
     missing = np.array([np.where(largest < code, code, np.nan) for code in _ASCII_MISSING])
@@ -102,22 +102,35 @@ def _is_cut(last_line: bytes, rows_before: int, config: Config) -> bool:
     return not config.status_count and bool(config.rates) and rows_before + 1 < config.rates[-1][1]
 
 
-def _parse(block: bytes, first_line: int, config: Config, report: Report) -> Reals:
+def _parse_tidy(block: bytes, config: Config) -> Reals | None:
+    """The quick way, for a block of full rows of plain numbers."""
     wanted = 2 + len(config.channels)
     width = wanted + config.status_count
-    dense = block.replace(b"\n\n", b"\n").lstrip(b"\n")
-    raw = np.frombuffer(dense, np.uint8)
-    starts = np.concatenate([[0], np.flatnonzero(raw[:-1] == ord("\n")) + 1])
-    if raw.size and (np.add.reduceat(raw == ord(","), starts, dtype=np.int32) == width - 1).all():
-        schema = {str(index): pl.Float64 for index in range(width)}
-        try:
-            frame = pl.read_csv(
-                dense, has_header=False, schema=schema, columns=range(wanted), quote_char=None
-            )
-            return frame.to_numpy(order="c")
-        except pl.exceptions.PolarsError:
-            pass
-    return _parse_untidy(block, first_line, config, report)
+    schema = {str(index): pl.Float64 for index in range(width)}
+    try:
+        frame = pl.read_csv(
+            block.lstrip(b"\n"),
+            has_header=False,
+            schema=schema,
+            columns=sorted({*range(wanted), width - 1}),
+            quote_char=None,
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if frame.to_series(-1).has_nulls():
+        frame = frame.filter(pl.any_horizontal(pl.all().is_not_null()))
+    # No row is short if the last column is full, and then none is long if the commas add up.
+    if frame.to_series(-1).has_nulls() or count_of(",", block) != frame.height * (width - 1):
+        return None
+    return frame[:, :wanted].to_numpy(order="c")
+
+
+def _largest_values(analog: Reals) -> Reals:
+    """For each channel, apart from the codes for "missing". Zero will do while no value reaches a code."""
+    if not ((analog > _ASCII_MISSING[0]) | (analog < -_ASCII_MISSING[0])).any():
+        return np.zeros(analog.shape[1])
+    size = np.abs(analog)
+    return np.asarray(size.max(axis=0, where=np.isfinite(size) & ~np.isin(size, _ASCII_MISSING), initial=0))
 
 
 def _parse_untidy(block: bytes, first_line: int, config: Config, report: Report) -> Reals:

@@ -14,7 +14,7 @@ import polars as pl
 from engine.common import gettext_noop
 from engine.formats.report import Report
 from engine.formats.tables.grid import HEAD_ROWS, Batch
-from engine.formats.text import choose_encoding, text_blocks
+from engine.formats.text import choose_encoding, count_of, text_blocks
 
 _SAMPLE_BYTES = 2**18
 
@@ -95,7 +95,7 @@ class TextGrid:
             inside = sum(
                 int(each.str.count_matches(character, literal=True).sum()) for each in cells.values()
             )
-            return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)) - inside)
+            return count_of(character, block) - inside
 
         # Polars refuses a long row, but pads a short one, and takes 1.234 for a fraction under either mark.
         if frame.to_series(width - 1).has_nulls() and outside_text(self.separator) != frame.height * (
