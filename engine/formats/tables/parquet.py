@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import subprocess
+import sys
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
@@ -11,35 +13,64 @@ import polars as pl
 from engine.common import gettext_noop
 from engine.formats import limits
 from engine.formats.report import Report
+from engine.formats.scratch import new_file
 from engine.formats.tables.grid import Batch
 from engine.formats.tables.native import refusing_damage
 
+_TOO_LARGE = 3
+_REWRITE = f"""
+import sys
+import polars as pl
+source, target, most_cells = sys.argv[1:]
+scan = pl.scan_parquet(source, glob=False, hive_partitioning=False)
+height = scan.select(pl.len()).collect().item()
+if height * len(scan.collect_schema()) > int(most_cells):
+    sys.exit({_TOO_LARGE})
+scan.sink_parquet(target, compression="lz4", statistics=False, row_group_size=2**14)
+sys.exit(pl.scan_parquet(target, glob=False).select(pl.len()).collect().item() != height)
+"""
 
-class ParquetGrid:
-    usual_mark = "."
 
-    def __init__(self, path: Path, report: Report) -> None:
-        self._report = report
-        with refusing_damage(report):
-            self._scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
-            self.head = [self._scan.collect_schema().names()]
-            self._height: int = self._scan.select(pl.len()).collect().item()
-        if 8 * self._height * len(self.head[0]) > limits.MAX_EXPANDED_BYTES:
+def _sound_copy(path: Path, scratch: Path, report: Report) -> Path:
+    """A damaged size field can make polars abort its process, so a child process reads the file first."""
+    copy = new_file(scratch)
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        _REWRITE,
+        str(path),
+        str(copy),
+        str(limits.MAX_EXPANDED_BYTES // 8),
+    ]
+    with refusing_damage(report):
+        timeout_s = 120 + path.stat().st_size / 2**18
+        child = subprocess.run(command, capture_output=True, timeout=timeout_s, check=False)
+        if child.returncode == _TOO_LARGE:
             raise report.error(
                 "table_too_large",
                 gettext_noop("Unpacked, the table would be more than %(megabytes)d MB."),
                 gettext_noop("Split it by time into several files."),
                 megabytes=limits.MAX_EXPANDED_BYTES >> 20,
             )
+        child.check_returncode()
+    return copy
+
+
+class ParquetGrid:
+    usual_mark = "."
+
+    def __init__(self, path: Path, scratch: Path, report: Report) -> None:
+        self._report = report
+        self._scan = pl.scan_parquet(_sound_copy(path, scratch, report), glob=False, hive_partitioning=False)
+        self.head = [self._scan.collect_schema().names()]
+        self._height: int = self._scan.select(pl.len()).collect().item()
 
     def batches(self, header: int, as_text: Collection[int], mark: str | None) -> Iterator[Batch]:
         size = limits.rows_per_batch(len(self.head[0]))
         for first in range(0, self._height, size):
             with refusing_damage(self._report):
-                frame = self._scan.slice(first, size).collect()
-                if frame.height != min(size, self._height - first):
-                    raise EOFError
-                batch = _batch(frame, first, as_text)
+                batch = _batch(self._scan.slice(first, size).collect(), first, as_text)
             yield batch
 
 

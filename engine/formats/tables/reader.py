@@ -33,7 +33,7 @@ def read_text(file: InputFile, scratch: Path, options: ReadOptions) -> Reading:
 
 def read_parquet(file: InputFile, scratch: Path, options: ReadOptions) -> Reading:
     report = Report(file.name)
-    return _first_known([ParquetGrid(file.path, report)], scratch, options, report)
+    return _first_known([ParquetGrid(file.path, scratch, report)], scratch, options, report)
 
 
 def read_workbook(file: InputFile, scratch: Path, options: ReadOptions) -> Reading:

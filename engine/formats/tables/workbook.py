@@ -21,13 +21,14 @@ from engine.formats.tables.grid import HEAD_ROWS, Batch
 from engine.formats.tables.native import refusing_damage
 
 _PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d{1,18})""")
+_STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\+?0*(\d{1,18})""")
 
 
 def sheet_grids(file: InputFile, report: Report) -> list[SheetGrid]:
     with bounded_archive(file, limits.MAX_WORKBOOK_BYTES) as archive:
         for member in archive.infolist():
             with archive.open(member) as stream:
-                if _cells_spanned(stream) > limits.MAX_WORKBOOK_CELLS:
+                if _cells_claimed(stream) > limits.MAX_WORKBOOK_CELLS:
                     raise report.error(
                         "sheet_too_large",
                         gettext_noop("A sheet spans more than %(millions)d million cells."),
@@ -39,17 +40,18 @@ def sheet_grids(file: InputFile, report: Report) -> list[SheetGrid]:
         return [SheetGrid(book, name, report) for name in book.sheet_names]
 
 
-def _cells_spanned(xml: IO[bytes]) -> int:
-    """The library allocates the whole rectangle, so one cell in the far corner would take all memory."""
-    rows = columns = 0
+def _cells_claimed(xml: IO[bytes]) -> int:
+    """The library allocates a sheet's whole rectangle, and every string declared, and aborts if it cannot."""
+    rows = columns = strings = 0
     tail = b""
     while block := xml.read(2**20):
         if places := _PLACE.findall(tail + block):
             letters, numbers = (set(each) for each in zip(*places, strict=True))
             rows = max(rows, *map(int, numbers))
             columns = max(columns, *(reduce(lambda n, c: 26 * n + c % 32, each[:9], 0) for each in letters))
+        strings = max([strings, *map(int, _STRING_COUNT.findall(tail + block))])
         tail = block[-64:]
-    return rows * columns
+    return max(rows * columns, strings)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 from engine.common import InputError
-from engine.formats import Channel, describe, write_comtrade, write_phasor_table
+from engine.formats import Channel, describe, limits, write_comtrade, write_phasor_table
 
-ROUNDS = 80
 START = datetime.fromisoformat("2026-03-14T12:00:00")
 KINDS = [
     "BINARY.cfg",
@@ -78,7 +77,8 @@ def mutated(data, rng):
 def test_a_damaged_file_is_either_read_or_refused(folder, kind):
     files, rng, refused = sound_files(folder.path / kind), random.Random(kind), 0
     assert folder.one(files)[0].samples == 24
-    for _ in range(ROUNDS):
+    # Each Parquet file starts a process.
+    for _ in range(12 if kind == "t.parquet" else 80):
         name = rng.choice(list(files))
         try:
             reading = folder.read(files | {name: mutated(files[name], rng)})
@@ -90,3 +90,23 @@ def test_a_damaged_file_is_either_read_or_refused(folder, kind):
             assert (np.diff(each.source.times_s(0, each.samples)) >= 0).all()
             assert not each.stretches or sum(stretch.count for stretch in each.stretches) == each.samples
     assert refused
+
+
+def test_a_parquet_file_that_makes_polars_abort_is_refused(folder):
+    """The seed was found by a longer run: it makes a size field ask for more memory than exists."""
+    files, rng = sound_files(folder.path / "t.parquet"), random.Random(2551)
+    name = rng.choice(list(files))
+    assert folder.codes({name: mutated(files[name], rng)}) == ["damaged_file"]
+
+
+def test_a_parquet_table_beyond_the_limit_is_refused(folder, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_EXPANDED_BYTES", 500)
+    assert folder.codes(sound_files(folder.path / "t.parquet")) == ["table_too_large"]
+
+
+def test_a_workbook_that_declares_more_strings_than_memory_holds_is_refused(folder):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("xl/workbook.xml", "<workbook/>")
+        archive.writestr("xl/sharedStrings.xml", '<sst uniqueCount="99999999999999"/>')
+    assert folder.codes({"t.xlsx": content.getvalue()}) == ["sheet_too_large"]
