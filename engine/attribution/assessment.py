@@ -8,17 +8,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.attribution import reasons
+from engine.attribution.bounds import bounds_v, verdict_of
 from engine.attribution.changes import identify_states
 from engine.attribution.explanation import explain
 from engine.attribution.identification import Identification, assume
 from engine.attribution.results import Assessment, Basis, Evidence, KnownAdmittance, Rejection, Verdict
 from engine.attribution.screening import Screening, screen
-from engine.attribution.separation import REQUIRED_MARGIN
+from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN
 from engine.attribution.setting import Setting
 from engine.attribution.stretch import Stretch
 from engine.common import Bools, Message, PhaseSequence, Phasors, natural_sequence
 
 LONGEST_WINDOW_S = 30.0
+CONTRADICTION_MARGIN = 6.0
 
 
 @dataclass(frozen=True)
@@ -114,27 +116,15 @@ def examine(
     return Finding(resting, stretch, [assumed])
 
 
-def verdict_of(bounds_v: tuple[float, float], limit_v: float) -> Verdict:
-    if bounds_v[0] > limit_v:
-        return Verdict.EXCEEDS
-    return Verdict.WITHIN if bounds_v[1] <= limit_v else Verdict.UNDETERMINED
-
-
-def bounds_v(states: list[Identification], *, decisive: bool) -> tuple[float, float]:
-    """The range of the autonomous voltage's RMS over all states: at 95 %, or as a verdict needs it."""
-    ends = [each.bounds_v(each.possible if decisive else each.likely) for each in states]
-    return _overall(states, [low for low, _ in ends]), _overall(states, [high for _, high in ends])
-
-
 def contradicts(state: Identification, known: KnownAdmittance) -> bool:
-    if state.separation is None or state.possible is None:
+    if state.separation is None:
         return False
     centre = known.admittance_s / state.stretch.unit_s
     radius = known.tolerance * abs(centre)
-    if np.abs(state.possible - centre).min() <= radius:
+    if np.abs(state.separation.region(CONTRADICTION_MARGIN) - centre).min() <= radius:
         return False
     disc = centre + radius * np.append(np.exp(2j * np.pi * np.arange(24) / 24), 0)
-    return bool(state.separation.excess_at(disc).min() > REQUIRED_MARGIN)
+    return bool(state.separation.excess_at(disc).min() > CONTRADICTION_MARGIN)
 
 
 def influence(autonomous_v: float | None, limit_v: float | None) -> float | None:
@@ -150,7 +140,7 @@ def _conclude(blank: Assessment, states: list[Identification], setting: Setting,
     main = max(states, key=lambda each: (each.admittance is not None, len(each.stretch)))
     limit_v = setting.limit_v
     verdict = (
-        Verdict.UNDETERMINED if limit_v is None else verdict_of(bounds_v(states, decisive=True), limit_v)
+        Verdict.UNDETERMINED if limit_v is None else verdict_of(bounds_v(states, REQUIRED_MARGIN), limit_v)
     )
     result = replace(blank, evidence=explain(blank.evidence, states, main, setting))
     if main.network is not None:
@@ -158,7 +148,7 @@ def _conclude(blank: Assessment, states: list[Identification], setting: Setting,
     if main.obstacle is not None:
         return _worded(result, setting, verdict, reasons.hindered(main.obstacle, len(main.stretch)))
 
-    low, high = bounds_v(states, decisive=False)
+    low, high = bounds_v(states, INTERVAL_MARGIN)
     narrow = high < 2 * low or high - low < 0.5 * (limit_v or main.stretch.rms_v)
     if verdict is not Verdict.UNDETERMINED:
         reason = reasons.decided(verdict, basis)

@@ -6,19 +6,22 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.attribution.identification import LEAST_WINDOWS, Identification, identify, tiles_of
+from engine.attribution.bounds import bounds_v
+from engine.attribution.gates import Obstacle
+from engine.attribution.identification import LEAST_WINDOWS, Identification, identify, tiles_of, too_short
 from engine.attribution.screening import median
-from engine.attribution.separation import Cost, Prior
+from engine.attribution.separation import REQUIRED_MARGIN, Cost, Prior
+from engine.attribution.steps import EDGE, jumps, peaks
 from engine.attribution.stretch import Stretch
 from engine.attribution.tiles import squared
-from engine.common import Phasors, Reals
 
 MOST_CUTS = 3
 # A capacitor bank of a fiftieth of the load turns the fundamental current by about this much.
 LEAST_TURN = 0.02
-_EDGE = 5
-# Two states' admittances differ by chance this much, in log-likelihood, once in 3,000 times.
+# In log-likelihood: how badly one admittance must fit the states before they are taken to differ.
 CHANGE_MARGIN = 8.0
+# A switching that only the harmonics suggest is unlikely in itself, so less evidence rules it out.
+HIDDEN_MARGIN = 1.5
 
 
 def identify_states(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> list[Identification]:
@@ -26,14 +29,22 @@ def identify_states(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> 
     if cuts := _power_factor_steps(stretch):
         return [identify(part, prior_s, limit_v) for part in _split(stretch, cuts)]
     whole = identify(stretch, prior_s, limit_v)
-    if whole.moving_sides and (cuts := _hidden_steps(whole, limit_v)):
-        return [identify(part, prior_s, limit_v) for part in _split(stretch, cuts)]
+    if whole.separation is None and whole.obstacle is not Obstacle.MISFIT:
+        return [whole]
+    parts = _split(stretch, _ratio_steps(stretch))
+    accused_v = limit_v if limit_v is not None and whole.bounds_v(REQUIRED_MARGIN)[0] > limit_v else None
+    if len(parts) < 2 or (whole.separation is not None and _alike(whole, parts, accused_v)):
+        return [whole]
+    states = [identify(part, prior_s, limit_v) for part in parts]
+    # An accusation must survive each state having an admittance of its own.
+    if _differ(whole, states) or (accused_v is not None and bounds_v(states, HIDDEN_MARGIN)[0] <= accused_v):
+        return states
     return [whole]
 
 
 def part_admittance(whole: Identification, part: Stretch) -> tuple[complex, float] | None:
     """The admittance that a part gives, and its standard error, with the other side's held fixed."""
-    if whole.separation is None or len(part) < LEAST_WINDOWS or len(part.haar.scale) < LEAST_WINDOWS - 1:
+    if whole.separation is None or too_short(part):
         return None
     _, tiles = tiles_of(part)
     if not len(tiles):
@@ -56,54 +67,57 @@ def _split(stretch: Stretch, cuts: list[int]) -> list[Stretch]:
     return [part for part in parts if len(part) > 0.03 * len(stretch)]
 
 
-def _jumps(series: Phasors) -> Reals:
-    """How far the mean of the next few windows lies from that of the last few. Item 0 is window `_EDGE`."""
-    sums = np.concatenate([[0], np.cumsum(series - series[0])])
-    return np.abs(sums[2 * _EDGE :] - 2 * sums[_EDGE:-_EDGE] + sums[: -2 * _EDGE]) / _EDGE
-
-
-def _outstanding(jumps: Reals, least: float, most: int) -> list[int]:
-    jumps, cuts = jumps.copy(), list[int]()
-    while len(cuts) < most and jumps[at := int(np.argmax(jumps))] > least:
-        cuts.append(at + _EDGE)
-        jumps[max(at - 2 * _EDGE, 0) : at + 2 * _EDGE] = 0
-    return cuts
-
-
 def _power_factor_steps(stretch: Stretch) -> list[int]:
     """Steps of the fundamental current's angle, if they are few. Many are just how this load varies."""
     if len(stretch) < 2 * LEAST_WINDOWS:
         return []
-    jumps = _jumps(stretch.load_s / (np.abs(stretch.load_s) + 1e-100))
-    if jumps.max() < LEAST_TURN:
+    turns = np.abs(jumps(stretch.load_s * (1 / (np.abs(stretch.load_s) + 1e-100))))
+    if turns.max() < LEAST_TURN:
         return []
-    cuts = _outstanding(jumps, max(LEAST_TURN, 8 * median(jumps), 0.3 * jumps.max()), MOST_CUTS + 1)
-    return cuts if len(cuts) <= MOST_CUTS else []
+    cuts = peaks(turns, max(LEAST_TURN, 8 * median(turns), 0.3 * turns.max())) + EDGE
+    return cuts.tolist() if len(cuts) <= MOST_CUTS else []
 
 
-def _hidden_steps(whole: Identification, limit_v: float | None) -> list[int]:
-    """A switching that the fundamental does not show still makes the ratio of U to I jump."""
-    stretch = whole.stretch
+def _ratio_steps(stretch: Stretch) -> list[int]:
+    """A switching that the fundamental does not show still makes the ratio of I to U jump, and stay."""
     if len(stretch) < 4 * LEAST_WINDOWS:
         return []
     voltage, current = stretch.scaled
-    jumps = _jumps(current * voltage.conj() / (squared(voltage) + squared(current)))
-    cuts = _outstanding(jumps, max(0.02, 5 * median(jumps), 0.6 * jumps.max()), MOST_CUTS)
-    if not cuts or whole.separation is None:
-        return cuts if whole.network is None else []
-    parts = _split(stretch, cuts)
-    estimates = [part_admittance(whole, part) for part in parts]
-    found = [each for each in estimates if each is not None]
-    if len(found) > 1:
-        values, weights = np.array([y for y, _ in found]), np.array([error**-2 for _, error in found])
-        if weights @ squared(values - np.average(values, weights=weights)) > CHANGE_MARGIN + len(found):
-            return cuts
-    if limit_v is None or whole.bounds_v(whole.possible)[0] <= limit_v:
+    power_v, power_a = squared(voltage), squared(current)
+    # The ratio as a point on a sphere, so that neither a small U nor a small I blows it up.
+    ratio = np.array([2 * current * voltage.conj(), power_a - power_v]) * (1 / (power_v + power_a))
+    sizes = np.sqrt(squared(jumps(ratio)).sum(axis=0))
+    found = peaks(sizes, max(0.04, 3.5 * median(sizes), 0.25 * sizes.max()))
+    if not len(found):
         return []
-    # An accusation must survive each state having an admittance of its own.
-    power = 0.0
-    for part, estimate in zip(parts, estimates, strict=True):
-        if estimate is not None:
-            own = np.array(estimate[0] / part.unit_s)
-            power += len(part) * (part.rms_v * min(float(each.lowest(own)) for each in part.moments)) ** 2
-    return cuts if power <= len(stretch) * (1.1 * limit_v) ** 2 else []
+    cuts = found + EDGE
+    drift = np.cumsum(ratio - ratio.mean(axis=1, keepdims=True), axis=1)[:, cuts]
+    lasting = squared(drift).sum(axis=0) / (cuts * (len(stretch) - cuts))
+    largest = cuts[: MOST_CUTS - 1][sizes[found[: MOST_CUTS - 1]] > 0.7 * sizes[found[0]]]
+    return sorted({int(cuts[np.argmax(lasting * sizes[found])]), *largest.tolist()})
+
+
+def _alike(whole: Identification, parts: list[Stretch], accused_v: float | None) -> bool:
+    """A quick look, which spares most records a fit for each part."""
+    found = [(part, *estimate) for part in parts if (estimate := part_admittance(whole, part))]
+    if len(found) > 1:
+        values, weights = np.array([y for _, y, _ in found]), np.array([error**-2 for *_, error in found])
+        if weights @ squared(values - np.average(values, weights=weights)) > CHANGE_MARGIN + len(found):
+            return False
+    if accused_v is None:
+        return True
+    power = sum(
+        len(part)
+        * (part.rms_v * min(float(each.lowest(np.array(y / part.unit_s))) for each in part.moments)) ** 2
+        for part, y, _ in found
+    )
+    return power > len(whole.stretch) * (1.25 * accused_v) ** 2
+
+
+def _differ(whole: Identification, states: list[Identification]) -> bool:
+    fitted = [(each.separation, each.stretch.unit_s) for each in states if each.separation is not None]
+    if whole.admittance_s is None or not fitted:
+        return bool(fitted)
+    common_s = np.array([whole.admittance_s, *(found.own * unit_s for found, unit_s in fitted)])
+    excess = np.sum([found.excess_at(common_s / unit_s) for found, unit_s in fitted], axis=0)
+    return bool(excess.min() > CHANGE_MARGIN + len(fitted))

@@ -25,11 +25,12 @@ def explain(
     evidence = replace(evidence, switchings=tuple(int(each.stretch.positions[0]) for each in states[1:]))
     if len(states) == 1 and setting.limit_v is not None and (margin := _margin(main, setting.limit_v)):
         evidence = replace(evidence, margin=margin, required_margin=REQUIRED_MARGIN)
-    if not setting.detail or main.likely is None:
+    likely = main.region(INTERVAL_MARGIN) if setting.detail else None
+    if likely is None:
         return evidence
-    outline = main.likely[:72:3] if main.separation is None else main.separation.outline(INTERVAL_MARGIN)
+    outline = likely[:72:3] if main.separation is None else main.separation.outline(INTERVAL_MARGIN)
     # An outline that reaches far beyond the estimate bounds nothing.
-    bounded = np.abs(main.likely).max() < 5 * max(abs(main.admittance or 0), 1)
+    bounded = np.abs(likely).max() < 5 * max(abs(main.admittance or 0), 1)
     region_s = tuple((outline * main.stretch.unit_s).tolist()) if bounded else ()
     return replace(
         evidence,
@@ -43,9 +44,7 @@ def _margin(state: Identification, limit_v: float) -> float | None:
     if state.separation is None:
         return None
     points, excess = state.separation.points, state.separation.excess
-    level = limit_v / state.stretch.rms_v
-    below = np.min([each.lowest(points) for each in state.stretch.moments], axis=0) <= 1.001 * level
-    above = state.moments.highest(points) >= 0.999 * level
+    below, above = state.lowest_v(points) <= 1.001 * limit_v, state.highest_v(points) >= 0.999 * limit_v
     # Where no passive admittance gives one of the verdicts, the worst fit stands in for it.
     best_below, best_above = (float(excess[side].min(initial=excess.max())) for side in (below, above))
     return best_below - best_above

@@ -3,44 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
 
+from engine.attribution.gates import Obstacle, coarse, only_rotates, still, too_quiet
 from engine.attribution.results import KnownAdmittance
 from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN, Prior, Separation, separate
-from engine.attribution.stretch import Moments, Stretch, rms
-from engine.attribution.tiles import (
-    Tiles,
-    determinant,
-    moves,
-    moving,
-    products,
-    quietest_slope,
-    regular,
-    squared,
-    tile,
-    with_finest,
-)
+from engine.attribution.steps import steps_of_one_side
+from engine.attribution.stretch import Moments, Stretch
+from engine.attribution.tiles import Tiles, moves, moving, quietest_slope, squared, tile, with_finest
 from engine.common import Phasors, Reals
 
 LEAST_WINDOWS = 60
-# Movement below this share of a phasor could be the drift of a transformer or an instrument.
-LEAST_MOVEMENT = 0.007
 WORST_MISFIT = 4.0
+# Autonomous voltages, over the limit, whose admittances the search visits.
 _LEVELS = np.array([0.4, 0.7, 1.6, 3.0, 8.0])
-
-
-class Obstacle(Enum):
-    """Why a record does not identify an admittance."""
-
-    SHORT = auto()
-    STEADY = auto()
-    OWN_SIDE_ONLY = auto()
-    ROTATION = auto()
-    COARSE = auto()
-    MISFIT = auto()
 
 
 @dataclass(frozen=True)
@@ -51,10 +29,8 @@ class Identification:
     obstacle: Obstacle | None = None
     moving_sides: int | None = None
     admittance: complex | None = None
-    likely: Phasors | None = None
-    """Samples of the 95 % region, its outline included."""
-    possible: Phasors | None = None
-    """Samples of the wider region over which a verdict must hold."""
+    disc: Phasors | None = None
+    """Samples of the tolerance disc, where the admittance was given rather than fitted."""
     network: complex | None = None
     separation: Separation | None = None
     weights: Reals | None = None
@@ -84,34 +60,56 @@ class Identification:
         source = admittance_s * self.stretch.voltage_v - self.stretch.current_a
         return complex(np.average(source, weights=self.weights))
 
-    def bounds_v(self, region: Phasors | None) -> tuple[float, float]:
+    def region(self, margin: float) -> Phasors | None:
+        """Samples of the admittances that fit within `margin` of the best, the outline first."""
+        if self.separation is None or self.admittance is None:
+            return self.disc
+        return np.append(self.separation.region(margin), self.admittance)
+
+    def lowest_v(self, admittances: Phasors) -> Reals:
+        """The least autonomous voltage that each admittance leaves, however it varies with the load."""
+        lowest: Reals = np.min([each.lowest(admittances) for each in self._readings], axis=0)
+        return self.stretch.rms_v * lowest
+
+    def highest_v(self, admittances: Phasors) -> Reals:
+        return self.stretch.rms_v * self.moments.highest(admittances)
+
+    def bounds_v(self, margin: float) -> tuple[float, float]:
+        region = self.region(margin)
         if region is None:
             return 0.0, np.inf
-        lowest = min(float(each.lowest(region).min()) for each in self.stretch.moments)
-        return self.stretch.rms_v * lowest, self.stretch.rms_v * float(self.moments.highest(region).max())
+        return float(self.lowest_v(region).min()), float(self.highest_v(region).max())
+
+    @cached_property
+    def _readings(self) -> tuple[Moments, ...]:
+        if self.admittance is None or self.moving_sides != 2 or self.stretch.loading is not None:
+            return self.stretch.moments
+        return (*self.stretch.moments, self.stretch.swinging(self.admittance))
 
 
 def identify(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> Identification:
-    if len(stretch) < LEAST_WINDOWS or len(stretch.haar.scale) < LEAST_WINDOWS - 1:
+    if too_short(stretch):
         return Identification(stretch, Obstacle.SHORT)
-    if max(rms(each - each.mean()) for each in stretch.scaled) < LEAST_MOVEMENT:
+    if too_quiet(stretch):
         return Identification(stretch, Obstacle.STEADY, moving_sides=0)
     every, tiles = tiles_of(stretch)
-    if not len(every):
-        return Identification(stretch, Obstacle.SHORT)
-    if tiles.weight.sum() < REQUIRED_MARGIN or _movement(stretch) < LEAST_MOVEMENT:
+    if tiles.weight.sum() < 2 * REQUIRED_MARGIN:
         return Identification(stretch, Obstacle.STEADY, moving_sides=0)
-    if _coarse(stretch):
+    if coarse(stretch):
         return Identification(stretch, Obstacle.COARSE)
-    if _only_rotates(stretch):
+    if only_rotates(stretch):
         return Identification(stretch, Obstacle.ROTATION)
 
     prior = prior_s.scaled(1 / stretch.unit_s)
     slope = complex(quietest_slope(tiles.total @ tiles.weight, tiles.noise @ tiles.weight))
     sides = 2 if moves(every, slope) else 1
-    network = complex(prior.nearest(np.array(-slope)))
-    if sides == 1 and _still(every, tiles, -network):
-        return Identification(stretch, Obstacle.OWN_SIDE_ONLY, sides, network=-slope)
+    own_side_only = Identification(
+        stretch, Obstacle.OWN_SIDE_ONLY, 1, network=-slope if slope.real < 0 else None
+    )
+    if too_quiet(stretch, prior) or (
+        sides == 1 and still(every, tiles, -complex(prior.nearest(np.array(-slope))))
+    ):
+        return own_side_only
 
     level = 1.0 if limit_v is None else limit_v / stretch.rms_v
     rings = [stretch.moments[0].circles(level * _LEVELS, 8), np.zeros(1)]
@@ -119,24 +117,23 @@ def identify(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> Identif
     landmarks = np.concatenate(rings)
     found = separate(tiles, prior, landmarks[landmarks.real > -0.5 * np.abs(landmarks) - 1e-12])
     if found.misfit > WORST_MISFIT:
-        if sides == 1 and slope.real < 0:
-            return Identification(stretch, Obstacle.OWN_SIDE_ONLY, sides, network=-slope)
-        return Identification(stretch, Obstacle.MISFIT, sides)
-    likely = found.region(INTERVAL_MARGIN)
-    result = Identification(
-        stretch,
-        moving_sides=sides,
-        admittance=found.own,
-        likely=likely,
-        possible=found.region(REQUIRED_MARGIN),
-        network=found.other if sides == 2 and _network_is_known(found) else None,
-        separation=found,
-    )
+        return (
+            own_side_only
+            if sides == 1 and slope.real < 0
+            else Identification(stretch, Obstacle.MISFIT, sides)
+        )
+    network = found.other if sides == 2 and _network_is_known(found) else None
+    result = Identification(stretch, None, sides, found.own, network=network, separation=found)
     if sides == 1 and stretch.loading is None:
         sharper, weights = _regression(stretch, found.own)
-        if abs(sharper - found.own) < np.abs(likely - found.own).max():
-            return replace(result, admittance=sharper, likely=np.append(likely, sharper), weights=weights)
+        if abs(sharper - found.own) < np.abs(found.outline(REQUIRED_MARGIN) - found.own).min():
+            return replace(result, admittance=sharper, weights=weights)
     return result
+
+
+def too_short(stretch: Stretch) -> bool:
+    """Counted in wavelets that span at least four windows, so that scattered windows do not pass."""
+    return len(stretch) < LEAST_WINDOWS or np.count_nonzero(stretch.haar.scale) < LEAST_WINDOWS // 2 - 1
 
 
 def assume(stretch: Stretch, known: KnownAdmittance) -> Identification:
@@ -147,54 +144,20 @@ def assume(stretch: Stretch, known: KnownAdmittance) -> Identification:
     # Inside the disc, the autonomous voltage has extremes only at these.
     extremes = np.concatenate([np.zeros(1), *(each.circles(np.zeros(0), 1) for each in stretch.moments)])
     disc = np.concatenate([rim, [centre], extremes[np.abs(extremes - centre) <= radius]])
-    return Identification(stretch, admittance=centre, likely=disc, possible=disc)
+    return Identification(stretch, admittance=centre, disc=disc)
 
 
 def tiles_of(stretch: Stretch) -> tuple[Tiles, Tiles]:
     """All tiles, and those that carry evidence."""
-    every = tile(stretch.haar, *stretch.details)
-    finest = products(*stretch.details[:, stretch.haar.scale == 0])
-    return every, with_finest(moving(every), regular(finest.mean(axis=1)), finest.shape[1])
-
-
-def _still(every: Tiles, tiles: Tiles, slope: complex) -> bool:
-    """Whether slope·U − I could be mere noise."""
-    if tiles.scale[-1] == 0:
-        uu, ii, real, imaginary = tiles.total[:, -1]
-        power = abs(slope) ** 2 * uu + ii - 2 * (slope.real * real + slope.imag * imaginary)
-        if power > 4 * (abs(slope) ** 2 * tiles.noise[0, -1] + tiles.noise[1, -1]):
-            return False
-    return not moves(every, slope)
-
-
-def _movement(stretch: Stretch) -> float:
-    """The RMS movement of the voltage or the current, whichever is larger, without noise."""
-    fastest = stretch.moments[0].fastest
-    noise = determinant(fastest) / fastest[1::-1]
-    return float(np.sqrt(max(0, *(squared(stretch.details).mean(axis=1) - noise))))
-
-
-def _coarse(stretch: Stretch) -> bool:
-    """Whether one quantity mostly stays on a rounding step while the other one moves."""
-    series = stretch.scaled
-    stuck = (
-        (np.abs(np.diff(np.abs(series))) < 3e-7) | (np.diff(series.real) == 0) | (np.diff(series.imag) == 0)
-    )
-    for own, other, values in ((stuck[0], stuck[1], series[0]), (stuck[1], stuck[0], series[1])):
-        if np.count_nonzero(own & ~other) > 0.7 * np.count_nonzero(~other) and np.ptp(values.real) > 1e-6:
-            return True
-    return False
-
-
-def _only_rotates(stretch: Stretch) -> bool:
-    """A drifting angle reference turns U and I together, exactly as a passive load would follow U."""
-    voltage, current = stretch.scaled
-    size = np.abs(voltage)
-    turning = 1 - abs(voltage.mean()) ** 2 - size.var()
-    if turning < 10 * (size.var() - 0.5 * np.mean(np.diff(size) ** 2)) or turning < 4 * size.var():
-        return False
-    turned = current * voltage.conj() / size
-    return bool(turned.var() < 0.5 * current.var())
+    haar, details = stretch.haar, stretch.details
+    steps = steps_of_one_side(stretch.scaled)
+    if len(steps):
+        # Kept apart, one side's steps show its direction, and what lies between them shows the other's.
+        marked = haar.spans(steps)
+        every = tile(haar, details, ~marked) + tile(haar, details, marked, most=4)
+    else:
+        every = tile(haar, details)
+    return every, with_finest(moving(every), stretch.by_scale[0], len(stretch) // 2)
 
 
 def _network_is_known(found: Separation) -> bool:

@@ -14,7 +14,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.attribution import reasons
-from engine.attribution.assessment import Finding, bounds_v, contradicts, examine, influence, verdict_of
+from engine.attribution.assessment import Finding, contradicts, examine, influence
+from engine.attribution.bounds import bounds_v, verdict_of
+from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN
 from engine.attribution.coupling import Coupling, couplings
 from engine.attribution.identification import Identification, assume
 from engine.attribution.results import Assessment, Basis, Judgement, KnownAdmittance, Verdict
@@ -165,9 +167,10 @@ def _states(
         if other is sequence or lender.assessment.admittance_s is None or len(lender.states) > 1:
             continue
         (state,) = lender.states
-        if not state.admittance or state.possible is None:
+        possible = state.region(REQUIRED_MARGIN)
+        if not state.admittance or possible is None:
             continue
-        tolerance = SISTER_TOLERANCE + float(np.abs(state.possible / state.admittance - 1).max())
+        tolerance = SISTER_TOLERANCE + float(np.abs(possible / state.admittance - 1).max())
         known = KnownAdmittance(lender.assessment.admittance_s, tolerance, Basis.MEASURED)
         if not (finding.states and contradicts(finding.states[0], known)):
             # The zero sequence has paths of its own: a borrowed admittance may clear it, never accuse it.
@@ -184,17 +187,18 @@ def _share(finding: Finding, states: list[Identification], coupling: Coupling, w
     errors = np.zeros((len(states), 2))
     for error, state in zip(errors, states, strict=True):
         stretch = state.stretch
-        if not state.admittance or state.likely is None or state.possible is None:
+        regions = [state.region(margin) for margin in (INTERVAL_MARGIN, REQUIRED_MARGIN)]
+        if not state.admittance:
             error[:] = np.inf
             continue
         voltage, current = stretch.scaled
         if state.moments is not stretch.moments[0] and stretch.loading is not None:
             current = current / stretch.loading
         series_v[stretch.positions] = stretch.rms_v * (voltage - current / state.admittance)
-        for column, region in enumerate((state.likely, state.possible)):
+        for column, region in enumerate(regions):
             error[column] = stretch.rms_v * np.abs(1 / (region + 1e-100) - 1 / state.admittance).max()
     likely, possible = np.sqrt(np.average(errors**2, axis=0, weights=[len(each.stretch) for each in states]))
-    low, high = zip(bounds_v(states, decisive=False), bounds_v(states, decisive=True), strict=True)
+    low, high = zip(bounds_v(states, INTERVAL_MARGIN), bounds_v(states, REQUIRED_MARGIN), strict=True)
     doubt_v = coupling.doubt_v if all(each.accuses for each in states) else (np.inf, np.inf)
     return _Share(finding.assessment, series_v, low, high, (likely, possible), doubt_v)
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from engine.attribution.identification import LEAST_WINDOWS, Obstacle
+from engine.attribution.gates import Obstacle
+from engine.attribution.identification import LEAST_WINDOWS
 from engine.attribution.results import Basis, Verdict
 from engine.common import Message, gettext_noop
 
@@ -128,6 +129,7 @@ def hindered(obstacle: Obstacle, windows: int) -> Message:
         return because(obstacle.name.lower())
     template = gettext_noop(
         "The record is too short or too broken to show how the connection responds to the network (usable "
-        "windows: %(windows)d; needed: at least %(least)d in a row). Record 10 minutes or more without a break."
+        "windows: %(windows)d; needed: at least %(least)d in a row). Record 10 minutes or more "
+        "without a break."
     )
     return Message("short_record", template, windows=windows, least=LEAST_WINDOWS)

@@ -13,6 +13,8 @@ from engine.common import Bools, Integers, Phasors, Reals
 OUTLIER_DEVIATIONS = 4.0
 # A longer excursion is how the bus behaves: dropping it would hide a source that works in bursts.
 LONGEST_OUTLIER = 10
+# A spike leaves both its neighbours by this many times the usual change between windows.
+SPIKE_CHANGES = 4.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def screen(voltage_v: Phasors, current_a: Phasors, setting: Setting) -> Screenin
     reject(Rejection.BELOW_FLOOR, faint_voltage | faint_current)
     if 2 * np.count_nonzero(left) >= measured > 2 * LONGEST_OUTLIER:
         outlying = np.zeros_like(left)
-        outlying[left] = _brief(_far(voltage[left])) | _brief(_far(current[left]))
+        outlying[left] = _outliers(voltage_v[left], voltage[left]) | _outliers(current_a[left], current[left])
         reject(Rejection.OUTLIER, outlying)
     present = current[np.isfinite(current)].astype(float)
     return Screening(
@@ -89,15 +91,18 @@ def median(values: Reals) -> float:
     return float(np.partition(values, middle)[middle])
 
 
-def _far(magnitudes: Reals) -> Bools:
+def _outliers(values: Phasors, magnitudes: Reals) -> Bools:
+    """Brief excursions beyond four robust deviations, and lone spikes that a wandering level would hide."""
     centre = median(magnitudes)
-    distance = np.abs(magnitudes - centre)
-    # 1.4826 turns a median deviation into a standard one. Rounding alone must not make outliers.
-    return distance > OUTLIER_DEVIATIONS * max(1.4826 * median(distance), 1e-3 * centre)
-
-
-def _brief(mask: Bools) -> Bools:
-    if not mask.any():
-        return mask
-    run = np.cumsum(~mask)
-    return mask & (np.bincount(run, weights=mask)[run] <= LONGEST_OUTLIER)
+    # Rounding alone must not make outliers. 1.4826 turns a median deviation into a standard one.
+    least, distance = 1e-3 * centre, np.abs(magnitudes - centre)
+    found: Bools = distance > OUTLIER_DEVIATIONS * max(1.4826 * median(distance), least)
+    if found.any():
+        run = np.cumsum(~found)
+        found &= np.bincount(run, weights=found)[run] <= LONGEST_OUTLIER
+    changes = np.abs(np.diff(values))
+    away = np.minimum(changes[1:], changes[:-1])
+    usual = np.maximum(1, magnitudes[:-2] * (1 / centre)) * (SPIKE_CHANGES * max(median(changes), least))
+    spikes = np.flatnonzero(away > usual)
+    found[spikes + 1] |= np.abs(values[spikes + 2] - values[spikes]) < 0.5 * away[spikes]
+    return found

@@ -17,7 +17,7 @@ from engine.common import Phasors, Reals
 
 # No tile may add more than this to the cost, so that one coincidence cannot decide.
 TILE_CAP = 25.0
-REQUIRED_MARGIN = 8.0
+REQUIRED_MARGIN = 5.0
 # The margin that leaves out 5 % in two dimensions.
 INTERVAL_MARGIN = 3.0
 # Angle errors of transformers can make a passive admittance look slightly active.
@@ -189,7 +189,7 @@ def separate(tiles: Tiles, prior: Prior, landmarks: Phasors) -> Separation:
     least = float(costs[best])
     # Where the sides' powers keep much the same ratio in every tile, chance alone shapes the cost
     # (many weak instruments), by an amount that grows with the root of the number of tiles.
-    most = 1 + 0.3 * np.sqrt(len(tiles))
+    most = 1 + 0.1 * np.sqrt(len(tiles))
     inflation = max(1.0, least / len(tiles)) / max(1 - chance, 1 / most)
     excess = (costs - least) / inflation
     return Separation(

@@ -92,6 +92,20 @@ class Stretch:
         return details - np.outer(details @ weighted / (load @ weighted + 1e-100), load)
 
     @cached_property
+    def by_scale(self) -> Reals:
+        """The covariances of the two finest scales."""
+        chosen = (self.details.compress(self.haar.scale == scale, axis=1) for scale in (0, 1))
+        return np.array([regular(_summed(*each) / max(each.shape[1], 1)) for each in chosen])
+
+    def swinging(self, admittance: complex) -> Moments:
+        """For an admittance that swings with a load that the fundamental does not show."""
+        voltage, current = self.scaled
+        drawn = admittance * voltage
+        drawn -= (drawn - current).mean()
+        factor = (drawn * current.conj()).real / (squared(current) + 1e-100)
+        return Moments.of(voltage, current * np.clip(factor, 0.5, 2))
+
+    @cached_property
     def moments(self) -> tuple[Moments, ...]:
         """For a constant admittance and, where the load varies, for one that follows it."""
         voltage, current = self.scaled

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.common import Integers, Phasors, Reals
+from engine.common import Bools, Integers, Phasors, Reals
 
 # A few rejected windows are a hole that the transform closes. It never reaches across anything longer.
 LONGEST_HOLE = 10
-MOST_TILES_A_SCALE = 16
+MOST_TILES_A_SCALE = 8
 LEAST_TILE_SIZE = 11
 # Relative resolution granted to any instrument. It keeps noise-free records invertible.
 RESOLUTION = 1e-4
@@ -45,6 +45,11 @@ class Haar:
         stop = np.minimum(middle + half, np.repeat(edges[1:], lengths)[middle])
         return cls(middle - half, middle, stop, np.frexp(half)[1].astype(np.int64) - 1, windows)
 
+    def spans(self, steps: Integers) -> Bools:
+        """The wavelets that reach across any of `steps`, which are sorted."""
+        result: Bools = np.searchsorted(steps, self.first, "right") < np.searchsorted(steps, self.stop)
+        return result
+
     def __call__(self, series: Phasors) -> Phasors:
         """Transform along the last axis."""
         sums = np.zeros((*series.shape[:-1], self.windows + 1), dtype=complex)
@@ -69,7 +74,10 @@ class Tiles:
     def __len__(self) -> int:
         return len(self.weight)
 
-    def where(self, chosen: np.typing.NDArray[np.bool_]) -> Tiles:
+    def __add__(self, other: Tiles) -> Tiles:
+        return Tiles(*(np.hstack([mine, getattr(other, name)]) for name, mine in vars(self).items()))
+
+    def where(self, chosen: Bools) -> Tiles:
         return Tiles(self.total[:, chosen], self.noise[:, chosen], self.weight[chosen], self.scale[chosen])
 
 
@@ -113,17 +121,21 @@ def regular(covariance: Reals) -> Reals:
     return result
 
 
-def tile(haar: Haar, voltage: Phasors, current: Phasors) -> Tiles:
-    """Tile the coefficients of a voltage and a current that were scaled to an RMS of 1."""
+def tile(haar: Haar, details: Phasors, chosen: Bools | None = None, most: int = MOST_TILES_A_SCALE) -> Tiles:
+    """Tile the coefficients, or the `chosen` ones, of a voltage and a current scaled to an RMS of 1."""
     coarsest = max(1, int(np.log2(haar.windows / LEAST_TILE_SIZE)))
-    scale = np.minimum(haar.scale, coarsest)
-    per_scale = np.clip(np.bincount(scale) // LEAST_TILE_SIZE, 1, MOST_TILES_A_SCALE)
+    finest = np.flatnonzero(haar.scale == 0)
+    running = np.zeros((4, len(finest) + 1))
+    np.cumsum(products(*details.take(finest, axis=1)), axis=1, out=running[:, 1:])
+
+    used = np.flatnonzero(haar.scale > 0 if chosen is None else chosen & (haar.scale > 0))
+    scale, (voltage, current) = np.minimum(haar.scale[used], coarsest), details.take(used, axis=1)
+    per_scale = np.clip(np.bincount(scale) // LEAST_TILE_SIZE, 1, most)
     offsets = np.cumsum(per_scale) - per_scale
     count = int(per_scale.sum())
-    index = offsets[scale] + haar.middle * per_scale[scale] // haar.windows
+    index = offsets[scale] + haar.middle[used] * per_scale[scale] // haar.windows
     size = np.bincount(index, minlength=count)
-    powers = products(voltage, current)
-    rows = (*powers, voltage.real, voltage.imag, current.real, current.imag)
+    rows = (*products(voltage, current), voltage.real, voltage.imag, current.real, current.imag)
     sums = np.array([np.bincount(index, row, count) for row in rows])
     # A tile's mean coefficient is a local trend, which the two sides may well share.
     trend = products(sums[4] + 1j * sums[5], sums[6] + 1j * sums[7]) / np.maximum(size, 1)
@@ -131,15 +143,12 @@ def tile(haar: Haar, voltage: Phasors, current: Phasors) -> Tiles:
 
     tile_scale = np.repeat(np.arange(len(per_scale)), per_scale)
     place = np.arange(count) - offsets[tile_scale]
-    finest = np.flatnonzero(scale == 0)
     spans = np.array([place, place + 1]) * haar.windows / per_scale[tile_scale]
     first, stop = np.searchsorted(haar.middle[finest], spans)
-    running = np.zeros((4, len(finest) + 1))
-    np.cumsum(powers.take(finest, axis=1), axis=1, out=running[:, 1:])
     pairs = np.maximum(stop - first, 1)
     noise = regular((running[:, stop] - running[:, first]) / pairs)
     weight = (size - 1) / (1 + size / pairs * np.minimum(determinant(noise) / determinant(total), 4))
-    return Tiles(total, noise, weight, tile_scale).where((tile_scale > 0) & (size > 3))
+    return Tiles(total, noise, weight, tile_scale).where((size > 3) & (stop - first > 3))
 
 
 def moving(tiles: Tiles) -> Tiles:
@@ -167,9 +176,5 @@ def with_finest(tiles: Tiles, finest: Reals, pairs: int) -> Tiles:
     if unexplained > 0.3:
         return tiles
     noise = finest * np.array([0.5, 0.5, 0, 0]) * unexplained
-    return Tiles(
-        np.column_stack([tiles.total, finest]),
-        np.column_stack([tiles.noise, noise]),
-        np.append(tiles.weight, 1 / (1 / min(pairs, 100) + unexplained / 4)),
-        np.append(tiles.scale, 0),
-    )
+    weight = 1 / (1 / min(pairs, 100) + unexplained / 4)
+    return tiles + Tiles(finest[:, None], noise[:, None], np.array([weight]), np.zeros(1, dtype=np.int64))

@@ -1,0 +1,56 @@
+"""Abrupt changes in a series of phasors."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from engine.attribution.tiles import determinant, mixed_determinant, products, regular, squared
+from engine.common import Integers, Phasors, Reals
+
+# Windows on each side of a step that are compared.
+EDGE = 4
+# In units of the usual change's power. Chance exceeds it once in a billion times.
+LEAST_STEP = 24.0
+
+
+def jumps(series: Phasors) -> Phasors:
+    """The mean of the next few windows less that of the last few. Item 0 is window `EDGE`."""
+    sums = np.zeros((*series.shape[:-1], series.shape[-1] + 1), dtype=complex)
+    np.cumsum(series - series[..., :1], axis=-1, out=sums[..., 1:])
+    result: Phasors = (sums[..., 2 * EDGE :] - 2 * sums[..., EDGE:-EDGE] + sums[..., : -2 * EDGE]) * (
+        1 / EDGE
+    )
+    return result
+
+
+def peaks(sizes: Reals, least: float) -> Integers:
+    """Where `sizes` exceeds `least` and all its neighbours within `EDGE`, largest first."""
+    above = np.flatnonzero(sizes > least)
+    around = np.clip(above[:, None] + np.arange(-EDGE, EDGE + 1), 0, len(sizes) - 1)
+    found = above[around[np.arange(len(above)), sizes[around].argmax(axis=1)] == above]
+    return found[np.argsort(-sizes[found], kind="stable")]
+
+
+def steps_of_one_side(series: Phasors) -> Integers:
+    """Windows at which the voltage and the current step in one and the same ratio, in order of time.
+
+    Which side they belong to is left to the fit. Where the steps do not fall into two ratios, none is given,
+    as picking those that happen to agree would invent a side.
+    """
+    changes = jumps(series)
+    powers = products(*changes)
+    calm = np.ones(powers.shape[1])
+    for _ in range(4):
+        usual = regular(powers @ calm / calm.sum())
+        sizes = mixed_determinant(powers, usual) / determinant(usual)
+        calm = (sizes < 8).astype(float)
+    found = peaks(sizes, LEAST_STEP)
+    voltage, current = changes[:, found]
+    # Row k: what is left of every step across the direction of step k, over the usual power there.
+    across = squared(np.outer(current, voltage) - np.outer(voltage, current))
+    agree = across < 6 * determinant(usual) * np.add.outer(sizes[found], sizes[found])
+    if not len(found):
+        return found
+    group = agree[np.argmax(np.tril(agree.T).T @ np.sqrt(sizes[found]))]
+    explained = group.sum() + (agree & ~group).sum(axis=1).max()
+    return np.sort(found[group]) + EDGE if explained >= 0.8 * len(found) else found[:0]
