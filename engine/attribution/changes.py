@@ -11,7 +11,7 @@ from engine.attribution.gates import Obstacle
 from engine.attribution.identification import LEAST_WINDOWS, Identification, identify, tiles_of, too_short
 from engine.attribution.screening import median
 from engine.attribution.separation import REQUIRED_MARGIN, Cost, Prior
-from engine.attribution.steps import EDGE, jumps, peaks
+from engine.attribution.steps import EDGE, jumps, peaks, switching_tile
 from engine.attribution.stretch import Stretch
 from engine.attribution.tiles import squared
 
@@ -27,7 +27,10 @@ HIDDEN_MARGIN = 1.5
 def identify_states(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> list[Identification]:
     """One identification for each state of the connection, in order of time."""
     if cuts := _power_factor_steps(stretch):
-        return [identify(part, prior_s, limit_v) for part in _split(stretch, cuts)]
+        switchings = switching_tile(stretch.scaled, cuts).rescaled(
+            stretch.rms_v, stretch.rms_v * stretch.unit_s
+        )
+        return [identify(part, prior_s, limit_v, switchings) for part in _split(stretch, cuts)]
     whole = identify(stretch, prior_s, limit_v)
     if whole.separation is None and whole.obstacle is not Obstacle.MISFIT:
         return [whole]

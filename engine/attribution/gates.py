@@ -6,14 +6,17 @@ from enum import Enum, auto
 
 import numpy as np
 
-from engine.attribution.separation import Prior
+from engine.attribution.separation import INTERVAL_MARGIN, Cost, Prior, Separation
+from engine.common import Phasors
 from engine.attribution.stretch import Stretch
-from engine.attribution.tiles import Tiles, determinant, form, moves, products, quietest_slope, regular
+from engine.attribution.tiles import Tiles, determinant, form, products, quietest_slope, regular, squared
 
 # Movement below this share of a phasor could be the drift of a transformer or an instrument.
 LEAST_MOVEMENT = 0.002
 # An instrument that smooths its output turns noise into movement, of up to about this much.
 LEAST_SMOOTH_MOVEMENT = 0.008
+# In log-likelihood. Taking the wrong side for the one that moves is the gravest mistake there is.
+SIDE_MARGIN = 8.0
 
 
 class Obstacle(Enum):
@@ -42,12 +45,14 @@ def too_quiet(stretch: Stretch, prior: Prior | None = None) -> bool:
     return bool(form(slope) @ movement < least**2 * (1 + abs(slope) ** 2))
 
 
-def still(every: Tiles, tiles: Tiles, slope: complex) -> bool:
-    """Whether slope·U − I could be mere noise."""
-    rows = form(np.array(slope))
-    if tiles.scale[-1] == 0 and rows @ tiles.total[:, -1] > 4 * rows @ tiles.noise[:, -1]:
-        return False
-    return not moves(every, slope)
+def could_be_network(tiles: Tiles, slope: complex, prior: Prior) -> bool:
+    """Whether a record with one moving side fits a slope dI/dU of −Ys about as well as its own `slope`."""
+    own = np.array([slope, -prior.nearest(np.array(-slope))])
+    # The direction of the movement itself is the strongest instrument.
+    instrument = np.full(2, 1 / (slope.conjugate() + 1e-9))
+    residual, _, _, own_power, other_power = Cost(tiles, prior).linearised(own, instrument)
+    best, network = (squared(residual) / (own_power * other_power)) @ tiles.weight
+    return bool(network - best < SIDE_MARGIN * max(1, best / len(tiles)))
 
 
 def coarse(stretch: Stretch) -> bool:
@@ -70,10 +75,32 @@ def coarse(stretch: Stretch) -> bool:
 def only_rotates(stretch: Stretch) -> bool:
     """A drifting angle reference turns U and I together, exactly as a passive load would follow U."""
     voltage, current = stretch.scaled
-    size = np.abs(voltage)
-    turning = 1 - abs(voltage.mean()) ** 2 - size.var()
-    noise = 0.5 * np.mean(np.diff(size) ** 2)
-    if size.var() > 1.2 * noise + 0.003 * turning or turning < 1.5 * size.var():
-        return False
-    turned = current * voltage.conj() / size
-    return bool(turned.var() < current.var() - 0.5 * (turning - size.var()))
+    turning = _turning(voltage, 0.003)
+    return turning > 0 and bool(
+        np.var(current * voltage.conj() / np.abs(voltage)) < current.var() - turning / 2
+    )
+
+
+def network_only_rotates(stretch: Stretch, found: Separation) -> bool:
+    """The same beside a source that moves: the network only seems to turn, and the connection to follow."""
+    voltage, current = stretch.scaled
+    passive = stretch.moments[0].circles(np.zeros(0), 1)
+    turning = _turning(found.other * voltage + current, 0.1)
+    return (
+        turning > 0 and float(found.excess_at(np.append(passive, current.mean() / voltage.mean())).min()) < 15
+    )
+
+
+def mirrors_network(found: Separation) -> bool:
+    """Whether the fitted admittance could be a second state of the network, seen from the wrong side."""
+    mirrored = -found.region(INTERVAL_MARGIN)
+    apart = np.abs(found.cost.prior.nearest(mirrored) - mirrored) / (np.abs(mirrored) + 1e-100)
+    return bool(apart.max() < 0.01 or (found.own.real < 0 and apart.max() < 0.1))
+
+
+def _turning(series: Phasors, swelling: float) -> float:
+    """The power of a change in angle, or 0 if the magnitude changes by more than `swelling` of it."""
+    size = np.abs(series)
+    radial, noise = float(size.var()), 0.5 * float(np.mean(np.diff(size) ** 2))
+    turning = float(series.var()) - 2 * radial
+    return turning if turning > 0.5 * radial and radial < 1.2 * noise + swelling * turning else 0.0

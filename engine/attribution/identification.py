@@ -7,7 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.attribution.gates import Obstacle, coarse, only_rotates, still, too_quiet
+from engine.attribution.gates import (
+    Obstacle,
+    coarse,
+    mirrors_network,
+    network_only_rotates,
+    only_rotates,
+    could_be_network,
+    too_quiet,
+)
 from engine.attribution.results import KnownAdmittance
 from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN, Prior, Separation, separate
 from engine.attribution.steps import steps_of_one_side
@@ -17,6 +25,7 @@ from engine.common import Phasors, Reals
 
 LEAST_WINDOWS = 60
 WORST_MISFIT = 4.0
+LEAST_STEPS = 6
 # Autonomous voltages, over the limit, whose admittances the search visits.
 _LEVELS = np.array([0.4, 0.7, 1.6, 3.0, 8.0])
 
@@ -87,7 +96,10 @@ class Identification:
         return (*self.stretch.moments, self.stretch.swinging(self.admittance))
 
 
-def identify(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> Identification:
+def identify(
+    stretch: Stretch, prior_s: Prior, limit_v: float | None, switchings: Tiles | None = None
+) -> Identification:
+    """`switchings` are those of the connection that bound this stretch, in volts and amperes."""
     if too_short(stretch):
         return Identification(stretch, Obstacle.SHORT)
     if too_quiet(stretch):
@@ -106,11 +118,11 @@ def identify(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> Identif
     own_side_only = Identification(
         stretch, Obstacle.OWN_SIDE_ONLY, 1, network=-slope if slope.real < 0 else None
     )
-    if too_quiet(stretch, prior) or (
-        sides == 1 and still(every, tiles, -complex(prior.nearest(np.array(-slope))))
-    ):
+    if too_quiet(stretch, prior) or (sides == 1 and could_be_network(tiles, slope, prior)):
         return own_side_only
 
+    if switchings is not None:
+        tiles += switchings.rescaled(1 / stretch.rms_v, 1 / stretch.rms_v / stretch.unit_s)
     level = 1.0 if limit_v is None else limit_v / stretch.rms_v
     rings = [stretch.moments[0].circles(level * _LEVELS, 8), np.zeros(1)]
     rings += [each.circles(np.array([level]), 24) for each in stretch.moments]
@@ -122,6 +134,10 @@ def identify(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> Identif
             if sides == 1 and slope.real < 0
             else Identification(stretch, Obstacle.MISFIT, sides)
         )
+    if mirrors_network(found):
+        return Identification(stretch, Obstacle.OWN_SIDE_ONLY, sides)
+    if sides == 2 and network_only_rotates(stretch, found):
+        return Identification(stretch, Obstacle.ROTATION, sides)
     network = found.other if sides == 2 and _network_is_known(found) else None
     result = Identification(stretch, None, sides, found.own, network=network, separation=found)
     if sides == 1 and stretch.loading is None:
@@ -151,9 +167,10 @@ def tiles_of(stretch: Stretch) -> tuple[Tiles, Tiles]:
     """All tiles, and those that carry evidence."""
     haar, details = stretch.haar, stretch.details
     steps = steps_of_one_side(stretch.scaled)
-    if len(steps):
+    if len(steps) >= LEAST_STEPS:
         # Kept apart, one side's steps show its direction, and what lies between them shows the other's.
         marked = haar.spans(steps)
+        marked &= np.bincount(haar.scale, marked)[haar.scale] >= LEAST_STEPS
         every = tile(haar, details, ~marked) + tile(haar, details, marked, most=4)
     else:
         every = tile(haar, details)

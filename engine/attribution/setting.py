@@ -79,7 +79,7 @@ class Setting:
         # Parallel resonance lowers the admittance. Capacitors of a tenth of the short-circuit power raise it.
         inductive_s = short_circuit_s / self.order
         most_s = max(10 * inductive_s, 0.1 * short_circuit_s * self.order)
-        return Prior(inductive_s / 15, most_s, NETWORK_ANGLE_SLACK)
+        return Prior(inductive_s / 10, most_s, NETWORK_ANGLE_SLACK)
 
     def indicative_admittance_s(self, stretch: Stretch) -> complex | None:
         """A load's from its fundamental power, the supply's from the short-circuit power."""

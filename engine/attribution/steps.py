@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.attribution.tiles import determinant, mixed_determinant, products, regular, squared
+from engine.attribution.tiles import Tiles, determinant, mixed_determinant, products, regular, squared
 from engine.common import Integers, Phasors, Reals
 
 # Windows on each side of a step that are compared.
 EDGE = 4
 # In units of the usual change's power. Chance exceeds it once in a billion times.
 LEAST_STEP = 24.0
+# The most that contradicting one switching can cost.
+SWITCHING_WEIGHT = 12.0
 
 
 def jumps(series: Phasors) -> Phasors:
@@ -31,6 +33,16 @@ def peaks(sizes: Reals, least: float) -> Integers:
     return found[np.argsort(-sizes[found], kind="stable")]
 
 
+def switching_tile(series: Phasors, cuts: list[int]) -> Tiles:
+    """A switching inside the connection is a two-state test of the network. Each becomes a tile."""
+    changes = jumps(series)
+    noise = np.repeat(_usual(changes)[0][:, None], len(cuts), axis=1)
+    total = noise + products(*changes[:, np.array(cuts) - EDGE]) / SWITCHING_WEIGHT
+    return Tiles(
+        regular(total), noise, np.full(len(cuts), SWITCHING_WEIGHT), np.ones(len(cuts), dtype=np.int64)
+    )
+
+
 def steps_of_one_side(series: Phasors) -> Integers:
     """Windows at which the voltage and the current step in one and the same ratio, in order of time.
 
@@ -38,12 +50,7 @@ def steps_of_one_side(series: Phasors) -> Integers:
     as picking those that happen to agree would invent a side.
     """
     changes = jumps(series)
-    powers = products(*changes)
-    calm = np.ones(powers.shape[1])
-    for _ in range(4):
-        usual = regular(powers @ calm / calm.sum())
-        sizes = mixed_determinant(powers, usual) / determinant(usual)
-        calm = (sizes < 8).astype(float)
+    usual, sizes = _usual(changes)
     found = peaks(sizes, LEAST_STEP)
     voltage, current = changes[:, found]
     # Row k: what is left of every step across the direction of step k, over the usual power there.
@@ -54,3 +61,14 @@ def steps_of_one_side(series: Phasors) -> Integers:
     group = agree[np.argmax(np.tril(agree.T).T @ np.sqrt(sizes[found]))]
     explained = group.sum() + (agree & ~group).sum(axis=1).max()
     return np.sort(found[group]) + EDGE if explained >= 0.8 * len(found) else found[:0]
+
+
+def _usual(changes: Phasors) -> tuple[Reals, Reals]:
+    """The covariance of the changes that are no steps, and each change's power in units of it."""
+    powers = products(*changes)
+    calm = np.ones(powers.shape[1])
+    for _ in range(4):
+        usual = regular(powers @ calm / calm.sum())
+        sizes = mixed_determinant(powers, usual) / determinant(usual)
+        calm = (sizes < 8).astype(float)
+    return usual, sizes

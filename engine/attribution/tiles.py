@@ -77,6 +77,10 @@ class Tiles:
     def __add__(self, other: Tiles) -> Tiles:
         return Tiles(*(np.hstack([mine, getattr(other, name)]) for name, mine in vars(self).items()))
 
+    def rescaled(self, voltage: float, current: float) -> Tiles:
+        factors = np.array([[voltage**2], [current**2], [voltage * current], [voltage * current]])
+        return Tiles(self.total * factors, self.noise * factors, self.weight, self.scale)
+
     def where(self, chosen: Bools) -> Tiles:
         return Tiles(self.total[:, chosen], self.noise[:, chosen], self.weight[chosen], self.scale[chosen])
 
