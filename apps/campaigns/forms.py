@@ -2,7 +2,6 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
-from django.core.files.uploadedfile import UploadedFile
 from django.template.defaultfilters import filesizeformat
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -59,14 +58,14 @@ class FilesField(forms.FileField):
     def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
         return {"data-limit": settings.UPLOAD_LIMIT_BYTES}
 
-    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
         clean_one = super().clean
         return [file for each in data or [None] if (file := clean_one(each))]
 
 
 class UploadForm(forms.Form):
     # An empty file is let through, so that the reader can say what is wrong with it beside the others.
-    files = FilesField(label=_("Files"), allow_empty_file=True, max_length=255)
+    chosen = FilesField(label=_("Files"), allow_empty_file=True, max_length=255)
     time_zone = forms.ChoiceField(
         label=_("The instrument's clock"),
         choices=time_zone_choices,
@@ -82,10 +81,10 @@ class UploadForm(forms.Form):
         super().__init__(*args, **kwargs)
         limit = filesizeformat(settings.UPLOAD_LIMIT_BYTES)
         too_large = gettext("An upload may hold up to %(limit)s.") % {"limit": limit}
-        self.fields["files"].widget.attrs["data-too-large"] = too_large
+        self.fields["chosen"].widget.attrs["data-too-large"] = too_large
 
     def option_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name != "files"]
+        return [field for field in self if field.name != "chosen"]
 
     def read_options(self) -> ReadOptions:
         return ReadOptions(
@@ -94,6 +93,6 @@ class UploadForm(forms.Form):
 
 
 class ReadAgainForm(UploadForm):
-    files = FilesField(
+    chosen = FilesField(
         label=_("Files to add or replace"), allow_empty_file=True, max_length=255, required=False
     )

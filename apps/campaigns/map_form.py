@@ -68,7 +68,7 @@ class MapForm(forms.Form):
         super().__init__(data)
         self.survey = recording.survey
         self.roles = dict(bus_of(recording).feeders.values_list("name", "role"))
-        self.groups = wiring.groups(self.survey)
+        self.groups = sorted(wiring.groups(self.survey), key=lambda each: each.quantity is Quantity.CURRENT)
         self.positions = {signal.name: number for number, signal in enumerate(self.survey.signals)}
         self.group_of = {each.signal: (group, each) for group in self.groups for each in group.assignments}
         self.uses = self._use_choices()
@@ -116,7 +116,7 @@ class MapForm(forms.Form):
         return self.cleaned_data
 
     def row_sets(self) -> list[RowSet]:
-        """The sets in the file's order, then the signals that belong to none."""
+        """The voltages' sets, the currents' sets, then the signals that belong to none."""
         sets = [
             self._row_set(group.name, [each.signal for each in group.assignments]) for group in self.groups
         ]
@@ -145,7 +145,7 @@ class MapForm(forms.Form):
         choices = [("", gettext("Not used")), (VOLTAGE, gettext("The bus's voltage"))]
         choices += [(f"{role}:{name}", name) for name, role in self.roles.items()]
         labels = {
-            FeederRole.CUSTOMER: gettext("New customer's feeder: %(name)s"),
+            FeederRole.CUSTOMER: gettext("New feeder: %(name)s"),
             FeederRole.SUPPLY: gettext("New supply: %(name)s"),
         }
         names = [group.name[:NAME_LENGTH] for group in self.groups if group.quantity is Quantity.CURRENT]

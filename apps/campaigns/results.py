@@ -23,6 +23,7 @@ from engine.pipeline import (
     Role,
     Summary,
     answer,
+    in_order,
     summarise,
 )
 
@@ -106,10 +107,7 @@ def summary_for(user: User, analysis: Analysis, interval: Interval | None = None
         )
         for key, level in summary.bus.levels.items()
     }
-    ordered = sorted(
-        summary.connections, key=lambda each: (each.role is Role.SUPPLY, not each.name, each.name)
-    )
-    return Summary(replace(summary.bus, levels=levels), tuple(ordered))
+    return Summary(replace(summary.bus, levels=levels), in_order(summary.connections))
 
 
 def parties_for(user: User, parties: Iterable[Party]) -> list[Party]:

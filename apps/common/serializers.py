@@ -37,7 +37,8 @@ class CleanedSerializer(serializers.ModelSerializer[M]):
         for name in getattr(self.Meta, "fixed", ()):
             if saved and name in attrs and attrs[name] != getattr(saved, name):
                 raise serializers.ValidationError({name: _("This cannot be changed.")})
-        candidate = copy(saved) if saved else self.Meta.model()
+        model: Any = self.Meta.model
+        candidate = copy(saved) if saved else model()
         for name, value in attrs.items():
             setattr(candidate, name, value)
         candidate.clean()

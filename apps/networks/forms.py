@@ -20,10 +20,13 @@ class NetworkForm(forms.ModelForm[Network]):
 
 
 class BusForm(forms.ModelForm[Bus]):
+    time_zone = forms.ChoiceField(
+        label=_("Time zone"), choices=time_zone_choices, help_text=Bus._meta.get_field("time_zone").help_text
+    )
+
     class Meta:
         model = Bus
         fields = ["name", "nominal_kv", "wiring", "time_zone", "short_circuit_mva", "limit_set"]
-        widgets = {"time_zone": forms.Select(choices=time_zone_choices)}
 
 
 class FeederForm(forms.ModelForm[Feeder]):

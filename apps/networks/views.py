@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -97,11 +98,11 @@ def edit_feeder(request: UserRequest, pk: UUID) -> HttpResponse:
 @analyst_required
 @require_POST
 def delete(request: UserRequest, model: type[Network | Bus | Feeder], pk: UUID) -> HttpResponse:
-    found = get_object_or_404(model.objects.visible_to(request.user), pk=pk)
+    found: Any = get_object_or_404(model.objects.visible_to(request.user), pk=pk)
     try:
         found.delete()
     except ProtectedError:
         messages.error(request, _("%(name)s cannot be deleted: other records rest on it.") % {"name": found})
-        return redirect(found)
+        return redirect(str(found.get_absolute_url()))
     messages.success(request, _("%(name)s is deleted.") % {"name": found})
     return redirect(found.bus if isinstance(found, Feeder) else "networks:networks")

@@ -84,7 +84,6 @@ def overview(user: User, analysis: Analysis, interval: Interval | None) -> dict[
             Level(Component.from_key(key), summary.bus.levels.get(key), setup.limits.components.get(key))
             for key in keys
         ],
-        "judged": summary.bus.flagged_intervals < summary.bus.intervals,
         "rows": rows,
         "spectrum": figures.spectrum(summary.bus, setup),
         "benefits": figures.benefits(summary.bus),

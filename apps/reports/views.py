@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
 from django.http import Http404, HttpResponse
@@ -30,7 +31,7 @@ def reports(request: UserRequest) -> HttpResponse:
 def analysis(request: UserRequest, pk: UUID) -> HttpResponse:
     rows = Analysis.objects.visible_to(request.user).select_related("campaign__bus__network", "job")
     found = get_object_or_404(rows, pk=pk)
-    context = {"analysis": found, "campaign": found.campaign, "bus": found.campaign.bus}
+    context: dict[str, Any] = {"analysis": found, "campaign": found.campaign, "bus": found.campaign.bus}
     if not found.finished_at:
         return render(request, "reports/unfinished.html", context)
     start = _start(request)

@@ -16,7 +16,7 @@ def print_summary(summary: Summary, setup: Setup) -> None:
     rows = []
     for key, level in bus.levels.items():
         limit = setup.limits.components.get(key)
-        judged = limit and bus.flagged_intervals < bus.intervals
+        judged = limit and bus.judged
         over = f"{level.intervals_over}/{level.tally.values}" if judged else None
         rows.append([key, level.tally.highest_pct, limit and limit.normal_pct, over, level.benefit])
     print_table(

@@ -8,7 +8,15 @@ from engine.pipeline.measuring import INTERVAL, Measurement, interval_starts, me
 from engine.pipeline.public import compliance_json, interval_json
 from engine.pipeline.results import BusResult, ConnectionResult, IntervalResult, Party, Role, connection_title
 from engine.pipeline.setup import MappedRecording, Setup, vetted
-from engine.pipeline.summary import BusSummary, Cell, ConnectionSummary, LevelSummary, Summary, summarise
+from engine.pipeline.summary import (
+    BusSummary,
+    Cell,
+    ConnectionSummary,
+    LevelSummary,
+    Summary,
+    in_order,
+    summarise,
+)
 from engine.pipeline.unattended import unattended
 
 __all__ = [
@@ -34,6 +42,7 @@ __all__ = [
     "compliance_json",
     "connection_title",
     "connections",
+    "in_order",
     "interval_json",
     "interval_starts",
     "judge_component",

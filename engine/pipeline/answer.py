@@ -39,13 +39,24 @@ def answer(summary: Summary, *, whole_bus: bool = True) -> list[Message]:
     others = [_not_exceeding(each) for each in customers if not _with(each, Verdict.EXCEEDS)]
     if whole_bus and not accused and len(others) != 1:
         accused = [Message("nobody_exceeds", gettext_noop("No feeder was found to exceed its limit."))]
-    return [*accused, *others, *bus_answer(summary.bus)]
+    return [*_with_headline(accused), *others, *bus_answer(summary.bus)]
+
+
+def _with_headline(accused: list[Message]) -> list[Message]:
+    """The first sentence must not single out one of several that exceed."""
+    if len(accused) == 2:
+        return [Message("two_exceed", gettext_noop("%(one)s %(other)s"), one=accused[0], other=accused[1])]
+    if len(accused) > 2:
+        names = ", ".join(str(each.values["name"]) for each in accused if "name" in each.values)
+        text = gettext_noop("Several feeders exceed their limits: %(names)s.")
+        return [Message("several_exceed", text, names=names), *accused]
+    return accused
 
 
 def bus_answer(bus: BusSummary) -> Iterator[Message]:
     """What the bus's totals say. These sentences name no customer."""
     over = [key for key, level in bus.levels.items() if level.intervals_over]
-    if bus.flagged_intervals == bus.intervals:
+    if not bus.judged:
         text = gettext_noop(
             "A dip, swell or interruption touches every interval, so the bus's levels describe a disturbance "
             "and are not judged against its limits."

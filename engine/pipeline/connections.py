@@ -23,6 +23,15 @@ from engine.pipeline.results import Role
 # Below this share of the bus's throughput, what the currents fail to balance by is the transformers' error.
 _MATERIAL_REMAINDER = 0.05
 
+# Without the finding's own words, which may name neighbours: a customer reads this too.
+_IN_DOUBT = Message(
+    "wiring_in_doubt",
+    gettext_noop(
+        "The polarity or the phases of this feeder's currents are in doubt, and a wrong one would blame it "
+        "for the network. Correct or confirm its channel map."
+    ),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Connection:
@@ -79,7 +88,7 @@ def connections(measurement: Measurement, bus: BusSpec) -> list[Connection]:
             windows,
             current_a,
             measured_wiring(windows, bus),
-            measurement.withheld.get(name),
+            _IN_DOUBT if name in measurement.withheld else None,
         )
         for windows in map(on_grid, measurement.instruments)
         for name, current_a in windows.currents_a.items()

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from engine.common import BusSpec, InputError, Message, Problem, gettext_noop
@@ -21,7 +21,7 @@ class Measurement:
     """One interval, as each instrument on the bus saw it. The one with the most windows comes first."""
 
     instruments: tuple[Windows, ...]
-    withheld: Mapping[str, Message] = field(default_factory=dict)
+    withheld: frozenset[str] = frozenset()
 
 
 def interval_starts(recording: Recording, bus: BusSpec) -> list[datetime]:
@@ -41,7 +41,7 @@ def interval_starts(recording: Recording, bus: BusSpec) -> list[datetime]:
 def measure(sources: Sequence[MappedRecording], bus: BusSpec, start: datetime) -> Measurement | None:
     """Recordings of the same feeders are one instrument's and join in time. None if no window begins here."""
     parts: list[Windows] = []
-    withheld: dict[str, Message] = {}
+    withheld: frozenset[str] = frozenset()
     for source in sources:
         windows = meter(source.recording, source.channel_map, bus, start, start + INTERVAL)
         if len(windows):

@@ -46,7 +46,7 @@ def compliance_json(bus: BusSummary, setup: Setup) -> list[dict[str, Any]]:
     rows = []
     for key, level in bus.levels.items():
         limit = setup.limits.components.get(key)
-        judged = limit is not None and bus.flagged_intervals < bus.intervals
+        judged = limit is not None and bus.judged
         rows.append(
             {
                 "component": key,

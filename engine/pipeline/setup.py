@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from engine.common import BusSpec, Component, InputError, Message, Problem, gettext_noop
+from engine.common import BusSpec, Component, InputError, Problem
 from engine.compliance import BusLimits
 from engine.formats import ChannelMap, Recording
 from engine.wiring import Finding, Severity
@@ -15,20 +15,15 @@ from engine.wiring import Finding, Severity
 class MappedRecording:
     recording: Recording
     channel_map: ChannelMap
-    withheld: Mapping[str, Message] = field(default_factory=dict)
-    """Feeders whose wiring is in doubt, and why. They get no verdict."""
+    withheld: frozenset[str] = frozenset()
+    """Feeders whose wiring is in doubt. They get no verdict."""
 
 
-def vetted(findings: Sequence[Finding], file: str) -> dict[str, Message]:
+def vetted(findings: Sequence[Finding], file: str) -> frozenset[str]:
     """The feeders that the wiring checks leave in doubt. Raises InputError if they found an error."""
     if errors := [each for each in findings if each.severity is Severity.ERROR]:
         raise InputError(*(Problem(each.cause, each.remedy, file) for each in errors))
-    text = gettext_noop("No verdict while the wiring is in doubt. %(cause)s %(remedy)s")
-    return {
-        each.feeder: Message("wiring_in_doubt", text, cause=each.cause, remedy=each.remedy)
-        for each in reversed(findings)
-        if each.withholds
-    }
+    return frozenset(each.feeder for each in findings if each.withholds)
 
 
 @dataclass(frozen=True)

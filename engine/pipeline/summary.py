@@ -65,6 +65,11 @@ class BusSummary:
     levels: Mapping[str, LevelSummary]
     notes: tuple[Message, ...] = ()
 
+    @property
+    def judged(self) -> bool:
+        """Whether its levels may be held against the limits: those of a disturbance may not."""
+        return self.flagged_intervals < self.intervals
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -138,9 +143,12 @@ def summarise(intervals: Iterable[IntervalResult], setup: Setup) -> Summary:
         )
         for (name, role), cells in collectors.items()
     ]
-    return Summary(
-        summary, tuple(sorted(connections, key=lambda each: (each.role is Role.SUPPLY, not each.name)))
-    )
+    return Summary(summary, in_order(connections))
+
+
+def in_order(connections: Iterable[ConnectionSummary]) -> tuple[ConnectionSummary, ...]:
+    """Customers by name, then what is unmetered, then the supply."""
+    return tuple(sorted(connections, key=lambda each: (each.role is Role.SUPPLY, not each.name, each.name)))
 
 
 def _level(levels: list[BusLevel], key: str, setup: Setup) -> LevelSummary:

@@ -114,9 +114,10 @@ def spectrum(bus: BusSummary, setup: Setup) -> Figure:
         300, xaxis=_component_axis(keys), yaxis={"title": _("% of the fundamental")}, barmode="overlay"
     )
     for over, name, colour in ((False, _("Level"), BLUE), (True, _("Level, over the limit"), LIMIT)):
-        shown = [key for key in keys if bool(bus.levels[key].intervals_over) is over]
+        shown = [key for key in keys if bool(bus.judged and bus.levels[key].intervals_over) is over]
         levels_pct = [bus.levels[key].tally.highest_pct for key in shown]
         made.add_bar(
+            showlegend=bool(shown),
             x=[keys.index(key) for key in shown],
             y=levels_pct,
             width=0.6,

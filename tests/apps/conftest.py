@@ -61,3 +61,34 @@ def run_jobs(db):
             perform(claim(waiting.pk, worker="test"))
 
     return run
+
+
+@pytest.fixture
+def campaign(smelter, bakery):
+    from tests.apps.site import make_campaign
+
+    return make_campaign(smelter, bakery)
+
+
+@pytest.fixture
+def table(tmp_path):
+    """Three simulated minutes in which Smelter exceeds on order 5 and Bakery is within."""
+    from tests.simulated import fifth_harmonic, signals, write_table
+
+    return write_table(tmp_path / "bus.csv", signals(fifth_harmonic()))
+
+
+@pytest.fixture
+def analysis(campaign, table, run_jobs):
+    from tests.apps.site import upload
+
+    upload(campaign, table)
+    run_jobs()
+    return campaign.analyses.get()
+
+
+@pytest.fixture
+def signed_in(client, analyst):
+    """A client that is signed in as the analyst."""
+    client.force_login(analyst)
+    return client

@@ -24,7 +24,7 @@ def new_upload(request: UserRequest, pk: UUID) -> HttpResponse:
     if not form.is_valid():
         return _refuse(request, form, campaign.get_absolute_url())
     upload, is_new = uploading.receive(
-        campaign, form.cleaned_data["files"], form.read_options(), request.user
+        campaign, form.cleaned_data["chosen"], form.read_options(), request.user
     )
     if not is_new:
         messages.info(request, _("The campaign has these very files already. This is their upload."))
@@ -38,7 +38,7 @@ def read_again(request: UserRequest, pk: UUID) -> HttpResponse:
     form = ReadAgainForm(request.POST, request.FILES)
     if not form.is_valid():
         return _refuse(request, form, earlier.get_absolute_url())
-    upload = uploading.read_again(earlier, form.cleaned_data["files"], form.read_options(), request.user)
+    upload = uploading.read_again(earlier, form.cleaned_data["chosen"], form.read_options(), request.user)
     return _go_to(request, resolve_url("campaigns:reading", upload.pk))
 
 

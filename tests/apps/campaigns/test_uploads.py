@@ -1,0 +1,97 @@
+import hashlib
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from apps.campaigns.models import Recording, Upload
+from tests.apps.site import upload
+from tests.simulated import START, fifth_harmonic, inverted, signals, write_table, write_waveforms
+
+
+@pytest.fixture
+def send(signed_in, campaign, run_jobs):
+    """Uploads files through the page, lets the worker read them, and returns the page that follows."""
+
+    def send(*files, url=None, **options):
+        chosen = [SimpleUploadedFile(file.name, file.read_bytes()) for file in files]
+        data = {"chosen": chosen, "time_zone": "UTC"} | options
+        answer = signed_in.post(url or reverse("campaigns:upload_new", args=[campaign.pk]), data)
+        run_jobs()
+        return signed_in.get(answer.url, follow=True)
+
+    return send
+
+
+@pytest.fixture
+def comtrade(tmp_path):
+    return write_waveforms(tmp_path / "relay.cfg", signals(fifth_harmonic(20)))
+
+
+def test_an_upload_is_kept_unchanged_under_its_hash_and_leads_to_the_mapping_page(send, signed_in, table):
+    page = send(table)
+    stored = Upload.objects.get().files.get()
+    assert stored.path.name == hashlib.sha256(table.read_bytes()).hexdigest()
+    assert b"".join(signed_in.get(stored.get_absolute_url()).streaming_content) == table.read_bytes()
+    assert page.request["PATH_INFO"] == Recording.objects.get().get_absolute_url()
+
+
+def test_the_same_files_are_taken_once(send, table):
+    send(table)
+    assert "has these very files already" in send(table).text
+    assert Upload.objects.count() == 1
+
+
+def test_a_dat_without_its_cfg_is_kept_until_the_cfg_is_added(send, campaign, comtrade):
+    cfg, dat = comtrade
+    page = send(dat)
+    assert "kept, but cannot be read" in page.text
+    assert ".cfg" in page.text
+    send(cfg, url=reverse("campaigns:read_again", args=[Upload.objects.get().pk]))
+    assert Recording.objects.current(campaign).get().samples == 4000
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("photo.png", b"\x89PNG\r\n\x1a\n" + bytes(99)), ("empty.csv", b"")]
+)
+def test_a_file_of_the_wrong_type_is_kept_and_named_in_the_refusal(send, tmp_path, name, content):
+    (tmp_path / name).write_bytes(content)
+    page = send(tmp_path / name)
+    (problem,) = Upload.objects.get().job.problems
+    assert problem["file"] == name
+    assert problem["remedy"]["template"]
+    assert "kept, but cannot be read" in page.text
+
+
+def test_a_truncated_file_says_on_the_mapping_page_what_is_missing(send, comtrade):
+    cfg, dat = comtrade
+    dat.write_bytes(dat.read_bytes()[: dat.stat().st_size // 2])
+    page = send(cfg, dat)
+    assert Recording.objects.get().samples == 2000
+    assert "2000" in page.text
+    assert "4000" in page.text
+
+
+def test_clock_times_are_read_in_the_zone_that_was_chosen(send, tmp_path):
+    path = write_table(tmp_path / "local.csv", signals(fifth_harmonic(20)), START.replace(tzinfo=None))
+    send(path, time_zone="Asia/Tokyo")
+    assert Recording.objects.get().start == START.replace(hour=0)
+
+
+def test_an_unattended_upload_waits_for_the_analyst_where_the_wiring_is_in_doubt(
+    campaign, run_jobs, tmp_path
+):
+    upload(campaign, write_table(tmp_path / "bus.csv", inverted(signals(fifth_harmonic(100)), "Bakery")))
+    run_jobs()
+    assert Recording.objects.get().channel_map is None
+    assert not campaign.analyses.exists()
+
+
+def test_a_failed_reading_leaves_no_stored_series(campaign, table, run_jobs, home, monkeypatch):
+    monkeypatch.setattr("apps.campaigns.tasks._go_on_unattended", lambda *_: 1 / 0)
+    found = upload(campaign, table)
+    run_jobs()
+    found.job.refresh_from_db()
+    assert found.job.state == "failed"
+    assert not Recording.objects.exists()
+    assert list((home / "recordings").iterdir()) == []
