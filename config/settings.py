@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "apps.networks",
     "apps.campaigns",
     "apps.reports",
+    "apps.studies",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

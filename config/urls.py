@@ -9,8 +9,9 @@ from apps.common.views import health
 from apps.jobs import urls as jobs
 from apps.networks import urls as networks
 from apps.reports import urls as reports
+from apps.studies import urls as studies
 
-_APPS = (accounts, jobs, networks, campaigns, reports)
+_APPS = (accounts, jobs, networks, campaigns, reports, studies)
 
 urlpatterns = [
     path("healthz", health, name="health"),

@@ -1,0 +1,1 @@
+"""Studies beside the verdicts. Nothing here is billed."""
