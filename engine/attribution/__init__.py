@@ -12,6 +12,7 @@ from engine.attribution.norton import (
     two_states,
 )
 from engine.attribution.phases import judge
+from engine.attribution.published import PUBLISHED, Parameter, PublishedEstimator, combined
 from engine.attribution.results import (
     Assessment,
     Basis,
@@ -23,6 +24,7 @@ from engine.attribution.results import (
 )
 
 __all__ = [
+    "PUBLISHED",
     "Allowance",
     "Assessment",
     "Basis",
@@ -30,12 +32,15 @@ __all__ = [
     "Judgement",
     "KnownAdmittance",
     "Norton",
+    "Parameter",
+    "PublishedEstimator",
     "Rejection",
     "Verdict",
     "allowance",
     "assess",
     "benefit",
     "benefit_at",
+    "combined",
     "influence",
     "joint_influence",
     "judge",
