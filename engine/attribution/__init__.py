@@ -1,5 +1,6 @@
 """Who distorts the voltage."""
 
+from engine.attribution import other_methods
 from engine.attribution.assessment import assess
 from engine.attribution.norton import (
     Allowance,
@@ -11,6 +12,7 @@ from engine.attribution.norton import (
     joint_influence,
     two_states,
 )
+from engine.attribution.other_windows import screened_windows
 from engine.attribution.phases import judge
 from engine.attribution.published import PUBLISHED, Parameter, PublishedEstimator, combined
 from engine.attribution.results import (
@@ -44,5 +46,7 @@ __all__ = [
     "influence",
     "joint_influence",
     "judge",
+    "other_methods",
+    "screened_windows",
     "two_states",
 ]

@@ -6,14 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.attribution.bounds import bounds_v
+from engine.attribution.bounds import bounds_v, verdict_of
 from engine.attribution.gates import Obstacle
 from engine.attribution.identification import LEAST_WINDOWS, Identification, identify, tiles_of, too_short
+from engine.attribution.results import Verdict
 from engine.attribution.screening import median
 from engine.attribution.separation import REQUIRED_MARGIN, Cost, Prior
 from engine.attribution.steps import EDGE, jumps, peaks, switching_tile
 from engine.attribution.stretch import Stretch
 from engine.attribution.tiles import squared
+from engine.common import Phasors
 
 MOST_CUTS = 3
 # A capacitor bank of a fiftieth of the load turns the fundamental current by about this much.
@@ -34,15 +36,19 @@ def identify_states(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> 
     whole = identify(stretch, prior_s, limit_v)
     if whole.separation is None and whole.obstacle is not Obstacle.MISFIT:
         return [whole]
-    parts = _split(stretch, _ratio_steps(stretch))
-    accused_v = limit_v if limit_v is not None and whole.bounds_v(REQUIRED_MARGIN)[0] > limit_v else None
-    if len(parts) < 2 or (whole.separation is not None and _alike(whole, parts, accused_v)):
+    parts = _split(stretch, _ratio_steps(*whole.scaled))
+    if len(parts) < 2:
+        return [whole]
+    verdict = _verdict([whole], REQUIRED_MARGIN, limit_v)
+    if whole.separation is not None and _alike(whole, parts, verdict, limit_v):
         return [whole]
     states = [identify(part, prior_s, limit_v) for part in parts]
-    # An accusation must survive each state having an admittance of its own.
-    if _differ(whole, states) or (accused_v is not None and bounds_v(states, HIDDEN_MARGIN)[0] <= accused_v):
-        return states
-    return [whole]
+    # An accusation must survive each state having an admittance of its own. An acquittal need only not flip.
+    apart = _verdict(states, HIDDEN_MARGIN, limit_v)
+    shaken = verdict is not Verdict.UNDETERMINED and (verdict is Verdict.EXCEEDS) != (
+        apart is Verdict.EXCEEDS
+    )
+    return states if shaken or _differ(whole, states) else [whole]
 
 
 def part_admittance(whole: Identification, part: Stretch) -> tuple[complex, float] | None:
@@ -81,11 +87,10 @@ def _power_factor_steps(stretch: Stretch) -> list[int]:
     return cuts.tolist() if len(cuts) <= MOST_CUTS else []
 
 
-def _ratio_steps(stretch: Stretch) -> list[int]:
+def _ratio_steps(voltage: Phasors, current: Phasors) -> list[int]:
     """A switching that the fundamental does not show still makes the ratio of I to U jump, and stay."""
-    if len(stretch) < 4 * LEAST_WINDOWS:
+    if len(voltage) < 4 * LEAST_WINDOWS:
         return []
-    voltage, current = stretch.scaled
     power_v, power_a = squared(voltage), squared(current)
     # The ratio as a point on a sphere, so that neither a small U nor a small I blows it up.
     ratio = np.array([2 * current * voltage.conj(), power_a - power_v]) * (1 / (power_v + power_a))
@@ -95,26 +100,31 @@ def _ratio_steps(stretch: Stretch) -> list[int]:
         return []
     cuts = found + EDGE
     drift = np.cumsum(ratio - ratio.mean(axis=1, keepdims=True), axis=1)[:, cuts]
-    lasting = squared(drift).sum(axis=0) / (cuts * (len(stretch) - cuts))
+    lasting = squared(drift).sum(axis=0) / (cuts * (len(voltage) - cuts))
     largest = cuts[: MOST_CUTS - 1][sizes[found[: MOST_CUTS - 1]] > 0.7 * sizes[found[0]]]
     return sorted({int(cuts[np.argmax(lasting * sizes[found])]), *largest.tolist()})
 
 
-def _alike(whole: Identification, parts: list[Stretch], accused_v: float | None) -> bool:
+def _verdict(states: list[Identification], margin: float, limit_v: float | None) -> Verdict:
+    return Verdict.UNDETERMINED if limit_v is None else verdict_of(bounds_v(states, margin), limit_v)
+
+
+def _alike(whole: Identification, parts: list[Stretch], verdict: Verdict, limit_v: float | None) -> bool:
     """A quick look, which spares most records a fit for each part."""
     found = [(part, *estimate) for part in parts if (estimate := part_admittance(whole, part))]
     if len(found) > 1:
         values, weights = np.array([y for _, y, _ in found]), np.array([error**-2 for *_, error in found])
         if weights @ squared(values - np.average(values, weights=weights)) > CHANGE_MARGIN + len(found):
             return False
-    if accused_v is None:
+    if limit_v is None or verdict is Verdict.UNDETERMINED:
         return True
     power = sum(
         len(part)
         * (part.rms_v * min(float(each.lowest(np.array(y / part.unit_s))) for each in part.moments)) ** 2
         for part, y, _ in found
     )
-    return power > len(whole.stretch) * (1.25 * accused_v) ** 2
+    share = np.sqrt(power / len(whole.stretch)) / limit_v
+    return bool(share > 1.25 if verdict is Verdict.EXCEEDS else share < 0.8)
 
 
 def _differ(whole: Identification, states: list[Identification]) -> bool:

@@ -7,9 +7,9 @@ from enum import Enum, auto
 import numpy as np
 
 from engine.attribution.separation import INTERVAL_MARGIN, Cost, Prior, Separation
-from engine.common import Phasors
 from engine.attribution.stretch import Stretch
 from engine.attribution.tiles import Tiles, determinant, form, products, quietest_slope, regular, squared
+from engine.common import Phasors
 
 # Movement below this share of a phasor could be the drift of a transformer or an instrument.
 LEAST_MOVEMENT = 0.002

@@ -10,10 +10,10 @@ import numpy as np
 from engine.attribution.gates import (
     Obstacle,
     coarse,
+    could_be_network,
     mirrors_network,
     network_only_rotates,
     only_rotates,
-    could_be_network,
     too_quiet,
 )
 from engine.attribution.results import KnownAdmittance
@@ -25,7 +25,10 @@ from engine.common import Phasors, Reals
 
 LEAST_WINDOWS = 60
 WORST_MISFIT = 4.0
+# A source that moves and is this small beside the bus voltage may be the admittance itself varying.
+ADMITTANCE_WOBBLE = 0.05
 LEAST_STEPS = 6
+LEAST_WEIGHT = 10.0
 # Autonomous voltages, over the limit, whose admittances the search visits.
 _LEVELS = np.array([0.4, 0.7, 1.6, 3.0, 8.0])
 
@@ -44,8 +47,6 @@ class Identification:
     separation: Separation | None = None
     weights: Reals | None = None
     """Each window's weight in the mean source current, where that current is constant."""
-    accuses: bool = True
-    """False for an admittance that is good enough only to clear the connection."""
 
     @cached_property
     def moments(self) -> Moments:
@@ -54,6 +55,14 @@ class Identification:
             return self.stretch.moments[0]
         best = np.array(self.admittance)
         return min(self.stretch.moments, key=lambda each: float(each.highest(best)))
+
+    @property
+    def scaled(self) -> tuple[Phasors, Phasors]:
+        """The voltage, and the current at the mean load where the admittance follows the load."""
+        (voltage, current), loading = self.stretch.scaled, self.stretch.loading
+        return voltage, current if loading is None or self.moments is self.stretch.moments[
+            0
+        ] else current / loading
 
     @property
     def admittance_s(self) -> complex | None:
@@ -77,8 +86,9 @@ class Identification:
 
     def lowest_v(self, admittances: Phasors) -> Reals:
         """The least autonomous voltage that each admittance leaves, however it varies with the load."""
-        lowest: Reals = np.min([each.lowest(admittances) for each in self._readings], axis=0)
-        return self.stretch.rms_v * lowest
+        lowest = np.min([each.lowest(admittances) for each in self._readings], axis=0)
+        wobble = ADMITTANCE_WOBBLE if self.moving_sides == 2 else 0.0
+        return self.stretch.rms_v * np.sqrt(np.maximum(lowest**2 - wobble**2, 0))
 
     def highest_v(self, admittances: Phasors) -> Reals:
         return self.stretch.rms_v * self.moments.highest(admittances)
@@ -105,7 +115,7 @@ def identify(
     if too_quiet(stretch):
         return Identification(stretch, Obstacle.STEADY, moving_sides=0)
     every, tiles = tiles_of(stretch)
-    if tiles.weight.sum() < 2 * REQUIRED_MARGIN:
+    if tiles.weight.sum() < LEAST_WEIGHT:
         return Identification(stretch, Obstacle.STEADY, moving_sides=0)
     if coarse(stretch):
         return Identification(stretch, Obstacle.COARSE)

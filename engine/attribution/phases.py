@@ -1,49 +1,23 @@
-"""The verdict on a harmonic order in its worst phase.
-
-Each material sequence is identified, and their autonomous voltages are recombined into phases. An unbalanced
-load draws current in one sequence from the voltage of another; that current is no emission, so it is
-estimated and taken out, and an accusation must survive whatever the record leaves open about it.
-"""
+"""The verdict on a harmonic order in its worst phase."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from engine.attribution import reasons
-from engine.attribution.assessment import Finding, contradicts, examine, influence
-from engine.attribution.bounds import bounds_v, verdict_of
-from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN
-from engine.attribution.coupling import Coupling, couplings
-from engine.attribution.identification import Identification, assume
-from engine.attribution.results import Assessment, Basis, Judgement, KnownAdmittance, Verdict
+from engine.attribution.assessment import Finding, examine
+from engine.attribution.results import Assessment, Judgement, KnownAdmittance, Verdict
 from engine.attribution.screening import zero_sequence_disturbance
 from engine.attribution.setting import Setting
+from engine.attribution.shares import judge_phases
 from engine.attribution.stretch import rms
 from engine.common import Bools, PhaseSequence, Phasors, to_phases, to_sequences
 
 # A sequence that can add less than this share of the limit, or of the leading current, is left out.
 MATERIAL = 0.05
-# A static load has one admittance in the positive and negative sequences; motors' differ a little.
-SISTER_TOLERANCE = 0.2
-
-
-@dataclass(frozen=True)
-class _Share:
-    """One sequence's part in the phases' autonomous voltages. Pairs are for 95 % and for a verdict."""
-
-    assessment: Assessment
-    series_v: Phasors
-    """The autonomous voltage in each window, NaN where it is not known."""
-    low_v: tuple[float, float]
-    high_v: tuple[float, float]
-    error_v: tuple[float, float]
-    """How far the RMS of any sum that holds `series_v` may be off."""
-    doubt_v: tuple[float, float]
-    """How much of it may be drawn by the other sequences' voltages."""
 
 
 def judge(
@@ -92,45 +66,24 @@ def judge(
     if zero_sequence and order % 3:
         setting = replace(setting, earth_fault=zero_sequence_disturbance(voltages, setting))
 
-    def look(sequence: PhaseSequence, current: Phasors) -> Finding:
-        return examine(voltages[sequence.row], current, sequence, setting, known.get(sequence))
+    def look(sequence: PhaseSequence) -> Finding:
+        return examine(voltages[sequence.row], currents[sequence.row], sequence, setting, known.get(sequence))
 
-    findings = {each: look(each, currents[each.row]) for each in leading}
-    if order == 1:
-        return _single([each.assessment for each in findings.values()])
-    present = [each for each in PhaseSequence if zero_sequence or each is not PhaseSequence.ZERO]
-    for each in present:
-        if each not in leading and _material(voltages[each.row], currents[each.row], findings, setting):
-            finding = look(each, currents[each.row])
+    findings = {each: look(each) for each in leading}
+    for each in PhaseSequence:
+        flows = zero_sequence or each is not PhaseSequence.ZERO
+        wanted = order > 1 and flows and each not in leading
+        if wanted and _material(voltages[each.row], currents[each.row], findings, setting):
+            finding = look(each)
             if finding.stretch is not None:
                 findings[each] = finding
+    result = _single([each.assessment for each in findings.values()])
     active = {each: finding for each, finding in findings.items() if finding.stretch is not None}
-    if not any(_identified(finding) for finding in active.values()):
-        return _unidentified(findings, voltages, currents, setting)
-
-    shares = {}
-    for each, finding in active.items():
-        others = [other for other in present if other is not each]
-        states = _states(each, finding, active)
-        coupling = couplings(states, voltages, currents, others, setting)
-        if coupling.drawn_a is not None:
-            freed = look(each, currents[each.row] - coupling.drawn_a)
-            shown = replace(freed.assessment, current_a=finding.assessment.current_a)
-            finding = replace(freed, assessment=shown)
-            findings[each], states = finding, _states(each, finding, active)
-        if finding.stretch is not None:
-            shares[each] = _share(finding, states, coupling, voltage_v.shape[1])
-    assessments = [finding.assessment for finding in findings.values()]
-    if not shares or (len(shares) == 1 and _stands_alone(*shares.values(), limit_v)):
-        return _single(assessments)
-    return replace(
-        _recombine(shares, assessments, setting),
-        indicative_voltage_v=_indicative(active, voltages, currents, setting),
-    )
-
-
-def _identified(finding: Finding) -> bool:
-    return any(state.admittance is not None for state in finding.states)
+    if len(active) < 2:
+        return result
+    if any(state.admittance is not None for finding in active.values() for state in finding.states):
+        result = judge_phases(findings, voltage_v, current_a, setting)
+    return replace(result, indicative_voltage_v=_indicative_v(active, voltages, currents, setting))
 
 
 def _material(
@@ -157,137 +110,19 @@ def _material(
     return rms(voltage_v) + total_a / abs(admittance_s) > MATERIAL * scale_v
 
 
-def _states(
-    sequence: PhaseSequence, finding: Finding, active: Mapping[PhaseSequence, Finding]
-) -> list[Identification]:
-    """A sequence that the record does not identify takes the admittance of one that it does."""
-    if finding.stretch is None or finding.assessment.admittance_s is not None:
-        return finding.states
-    for other, lender in active.items():
-        if other is sequence or lender.assessment.admittance_s is None or len(lender.states) > 1:
-            continue
-        (state,) = lender.states
-        possible = state.region(REQUIRED_MARGIN)
-        if not state.admittance or possible is None:
-            continue
-        tolerance = SISTER_TOLERANCE + float(np.abs(possible / state.admittance - 1).max())
-        known = KnownAdmittance(lender.assessment.admittance_s, tolerance, Basis.MEASURED)
-        if not (finding.states and contradicts(finding.states[0], known)):
-            # The zero sequence has paths of its own: a borrowed admittance may clear it, never accuse it.
-            return [
-                replace(assume(finding.stretch, known), accuses=PhaseSequence.ZERO not in (sequence, other))
-            ]
-    return finding.states
-
-
-def _share(finding: Finding, states: list[Identification], coupling: Coupling, windows: int) -> _Share:
-    series_v = np.full(windows, np.nan, dtype=complex)
-    if not states:
-        return _Share(finding.assessment, series_v, (0, 0), (np.inf, np.inf), (np.inf, np.inf), (0, 0))
-    errors = np.zeros((len(states), 2))
-    for error, state in zip(errors, states, strict=True):
-        stretch = state.stretch
-        regions = [state.region(margin) for margin in (INTERVAL_MARGIN, REQUIRED_MARGIN)]
-        if not state.admittance:
-            error[:] = np.inf
-            continue
-        voltage, current = stretch.scaled
-        if state.moments is not stretch.moments[0] and stretch.loading is not None:
-            current = current / stretch.loading
-        series_v[stretch.positions] = stretch.rms_v * (voltage - current / state.admittance)
-        for column, region in enumerate(regions):
-            error[column] = stretch.rms_v * np.abs(1 / (region + 1e-100) - 1 / state.admittance).max()
-    likely, possible = np.sqrt(np.average(errors**2, axis=0, weights=[len(each.stretch) for each in states]))
-    low, high = zip(bounds_v(states, INTERVAL_MARGIN), bounds_v(states, REQUIRED_MARGIN), strict=True)
-    doubt_v = coupling.doubt_v if all(each.accuses for each in states) else (np.inf, np.inf)
-    return _Share(finding.assessment, series_v, low, high, (likely, possible), doubt_v)
-
-
-def _stands_alone(share: _Share, limit_v: float | None) -> bool:
-    """Whether the other sequences' voltages leave the only active sequence's verdict as it is."""
-    if limit_v is None or share.assessment.verdict is not Verdict.EXCEEDS:
-        return True
-    return share.low_v[1] - share.doubt_v[1] > limit_v
-
-
-def _recombine(
-    shares: Mapping[PhaseSequence, _Share], assessments: list[Assessment], setting: Setting
-) -> Judgement:
-    parts = list(shares.values())
-    series_v = np.zeros((3, len(parts[0].series_v)), dtype=complex)
-    for sequence, share in shares.items():
-        series_v[sequence.row] = share.series_v
-    phases_v = to_phases(series_v[:, np.isfinite(series_v).all(axis=0)])
-    levels_v = [rms(phase) for phase in phases_v]
-    worst_v = max(levels_v)
-    complete = 2 * phases_v.shape[1] > max(np.count_nonzero(np.isfinite(each.series_v)) for each in parts)
-    noise_v = max(rms(np.diff(phase)) for phase in phases_v) / math.sqrt(2)
-
-    ends = []
-    for level in (0, 1):
-        # The worst phase lies between the root of the sequences' summed squares and their plain sum.
-        lows = [each.low_v[level] - min(each.doubt_v[level], each.low_v[level]) for each in parts]
-        low, high = math.hypot(*lows), sum(each.high_v[level] for each in parts)
-        if complete:
-            error_v = sum(each.error_v[level] for each in parts)
-            doubt_v = sum(each.doubt_v[level] for each in parts)
-            low = max(low, math.sqrt(max(worst_v**2 - 1.2 * noise_v**2, 0)) - error_v - doubt_v)
-            high = min(high, worst_v + error_v)
-        ends.append((min(low, high), high))
-
-    limit_v = setting.limit_v
-    verdict = None if limit_v is None else verdict_of(ends[1], limit_v)
-    bases = [each.assessment.basis for each in parts if each.assessment.basis is not None]
-    basis = max(bases, key=list(Basis).index, default=Basis.MEASURED)
-    if verdict is None:
-        reason = reasons.because("no_limit")
-    elif verdict is Verdict.UNDETERMINED:
-        reason = reasons.because("phases_unsettled")
-    elif basis is Basis.MEASURED:
-        reason = reasons.because("exceeds_in_phase" if verdict is Verdict.EXCEEDS else "within_in_phases")
-    else:
-        reason = reasons.decided(verdict, basis)
-    result = Judgement(verdict, reason, tuple(assessments), autonomous_interval_v=ends[0])
-    low, high = ends[0]
-    if verdict in (None, Verdict.UNDETERMINED) and not (
-        complete and high - low < max(low, 0.5 * (limit_v or 0))
-    ):
-        return result
-    autonomous_v = min(max(worst_v, low), high) if complete else low
-    return replace(
-        result,
-        autonomous_voltage_v=autonomous_v,
-        influence=influence(autonomous_v, limit_v),
-        basis=basis,
-        worst_phase="abc"[levels_v.index(worst_v)] if complete and len(parts) > 1 else None,
-    )
-
-
-def _indicative(
-    findings: Mapping[PhaseSequence, Finding], voltages: Phasors, currents: Phasors, setting: Setting
+def _indicative_v(
+    active: Mapping[PhaseSequence, Finding], voltages: Phasors, currents: Phasors, setting: Setting
 ) -> float | None:
-    stretches = {
-        each.row: finding.stretch for each, finding in findings.items() if finding.stretch is not None
-    }
-    if not stretches:
+    stretch = next(iter(active.values())).stretch
+    admittance_s = None if stretch is None else setting.indicative_admittance_s(stretch)
+    if stretch is None or admittance_s is None:
         return None
-    first = next(iter(stretches.values()))
-    admittance_s = setting.indicative_admittance_s(first)
-    if admittance_s is None:
-        return None
-    series_v = np.zeros((3, len(first)), dtype=complex)
-    for row in stretches:
-        series_v[row] = voltages[row, first.positions] - currents[row, first.positions] / admittance_s
+    series_v = np.zeros((3, len(stretch)), dtype=complex)
+    for each in active:
+        series_v[each.row] = (
+            voltages[each.row, stretch.positions] - currents[each.row, stretch.positions] / admittance_s
+        )
     return max(rms(phase) for phase in to_phases(series_v))
-
-
-def _unidentified(
-    findings: Mapping[PhaseSequence, Finding], voltages: Phasors, currents: Phasors, setting: Setting
-) -> Judgement:
-    result = _single([each.assessment for each in findings.values()])
-    if len(findings) == 1:
-        return result
-    return replace(result, indicative_voltage_v=_indicative(findings, voltages, currents, setting))
 
 
 def _single(assessments: list[Assessment]) -> Judgement:

@@ -74,6 +74,10 @@ _FIXED = {
         "The connection distorts the phases unequally, and the record does not show whether the worst phase "
         "is over the limit. Measure for longer, or make a switching test."
     ),
+    "line_to_line": gettext_noop(
+        "The connection hangs between two phases. It is within the limit if they share its voltage equally, "
+        "but not if one of them bears it all. Assess it together with the loads on the other phases."
+    ),
     "exceeds_in_phase": gettext_noop(
         "On its own, this connection would cause more than the permitted voltage in its worst phase."
     ),

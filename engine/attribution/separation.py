@@ -17,7 +17,8 @@ from engine.common import Phasors, Reals
 
 # No tile may add more than this to the cost, so that one coincidence cannot decide.
 TILE_CAP = 25.0
-REQUIRED_MARGIN = 5.0
+# Chance exceeds it on one side twice in a thousand times, for a connection exactly at the limit.
+REQUIRED_MARGIN = 4.0
 # The margin that leaves out 5 % in two dimensions.
 INTERVAL_MARGIN = 3.0
 # Angle errors of transformers can make a passive admittance look slightly active.
@@ -189,7 +190,8 @@ def separate(tiles: Tiles, prior: Prior, landmarks: Phasors) -> Separation:
     least = float(costs[best])
     # Where the sides' powers keep much the same ratio in every tile, chance alone shapes the cost
     # (many weak instruments), by an amount that grows with the root of the number of tiles.
-    most = 1 + 0.1 * np.sqrt(len(tiles))
+    # It has more room where nothing bounds the other side.
+    most = 1 + (0.1 if prior.least else 0.3) * np.sqrt(len(tiles))
     inflation = max(1.0, least / len(tiles)) / max(1 - chance, 1 / most)
     excess = (costs - least) / inflation
     return Separation(
