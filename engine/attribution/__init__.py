@@ -24,8 +24,13 @@ from engine.attribution.results import (
     Rejection,
     Verdict,
 )
+from engine.attribution.switching import STEP_WINDOWS, Response, step_sizes, switching_response
 
 __all__ = [
+    "STEP_WINDOWS",
+    "Response",
+    "step_sizes",
+    "switching_response",
     "PUBLISHED",
     "Allowance",
     "Assessment",
