@@ -130,7 +130,9 @@ _METHODS = {
 _NOTES = {
     "customers_only": gettext_noop("This method judges customers, not the supply."),
     "harmonics_only": gettext_noop("This rule is for harmonics, not for unbalance."),
-    "wiring_in_doubt": gettext_noop("It needs currents whose wiring is beyond doubt."),
+    "withheld": gettext_noop(
+        "It needs a current that can be relied on. Our verdict says why this one is not."
+    ),
     "no_windows": gettext_noop("It needs windows that pass screening, and none does."),
     "no_angles": gettext_noop("It needs angles, which this record lacks."),
     "below_floor": gettext_noop(
