@@ -78,7 +78,7 @@ def _knots(record: Phasors, stretches: list[tuple[int, int]], count: int) -> lis
     values /= np.maximum(np.abs(values).max(axis=1, keepdims=True), np.finfo(float).tiny)
     u, i, timed_u, timed_i, power = (
         np.append(0, np.cumsum(each)).tolist()
-        for each in (*values, *(values * np.arange(len(present))), (np.abs(values) ** 2).sum(axis=0))
+        for each in (*values, *(values * np.arange(record.shape[1])), (np.abs(values) ** 2).sum(axis=0))
     )
 
     def misfit(first: int, last: int) -> float:
