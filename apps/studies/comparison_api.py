@@ -16,8 +16,8 @@ from rest_framework.views import APIView
 
 from apps.accounts.access import AnalystsOnly, user_of
 from apps.common.api import MessageField
-from apps.common.serializers import validated
-from apps.reports.serializers import Document, FiguresSerializer, Number, Pair, choice
+from apps.common.serializers import Document, Number, Pair, choice, validated
+from apps.reports.serializers import FiguresSerializer
 from apps.studies.comparison import Study, find_verdict, study
 from apps.studies.comparison_form import ComparisonForm
 from engine.attribution import Verdict
@@ -111,7 +111,7 @@ class SubjectSerializer(serializers.Serializer[Any]):
 
 
 def _parameters() -> list[OpenApiParameter]:
-    kinds = {forms.FloatField: float, forms.IntegerField: int}
+    kinds: dict[type, type] = {forms.FloatField: float, forms.IntegerField: int}
     return [
         OpenApiParameter(
             name,

@@ -40,7 +40,7 @@ _METHODS = {
         ),
         gettext_noop(
             "It is blind to resonance. A 100 kVA rectifier on a 6 kV bus with 18.2 kA and 7.2 Mvar of "
-            "capacitors scores 0.05 %%, although the capacitors multiply its fifth harmonic about twentyfold."
+            "capacitors scores only 0.05 %%, although they multiply its fifth harmonic about twentyfold."
         ),
     ),
     Method.POWER_DIRECTION: (
