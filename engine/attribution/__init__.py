@@ -27,11 +27,8 @@ from engine.attribution.results import (
 from engine.attribution.switching import STEP_WINDOWS, Response, step_sizes, switching_response
 
 __all__ = [
-    "STEP_WINDOWS",
-    "Response",
-    "step_sizes",
-    "switching_response",
     "PUBLISHED",
+    "STEP_WINDOWS",
     "Allowance",
     "Assessment",
     "Basis",
@@ -42,6 +39,7 @@ __all__ = [
     "Parameter",
     "PublishedEstimator",
     "Rejection",
+    "Response",
     "Verdict",
     "allowance",
     "assess",
@@ -53,5 +51,7 @@ __all__ = [
     "judge",
     "other_methods",
     "screened_windows",
+    "step_sizes",
+    "switching_response",
     "two_states",
 ]

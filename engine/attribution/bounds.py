@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from itertools import product
 
 import numpy as np
 
 from engine.attribution.identification import Identification
 from engine.attribution.results import Verdict
+from engine.common import Integers
 
 _SHARES = 5
 
@@ -16,10 +18,11 @@ _SHARES = 5
 def bounds_v(states: list[Identification], margin: float) -> tuple[float, float]:
     """Over all admittances within `margin` of the best fit. The states share that margin between them."""
     if len(states) == 1:
-        return states[0].bounds_v(margin)
+        ((low, high),) = states[0].bounds_v(np.array([margin])).tolist()
+        return low, high
     margins = margin * (np.arange(_SHARES + 1) + 0.2) / (_SHARES + 0.2)
-    ends = np.array([[each.bounds_v(share) for share in margins] for each in states])
-    ways = np.array([way for way in product(range(_SHARES + 1), repeat=len(states)) if sum(way) == _SHARES])
+    ends = np.array([each.bounds_v(margins) for each in states])
+    ways = _ways(len(states))
     windows = np.array([len(each.stretch) for each in states])
     powers = (ends[np.arange(len(states)), ways] ** 2 * windows[:, None]).sum(axis=1) / windows.sum()
     return math.sqrt(powers[:, 0].min()), math.sqrt(powers[:, 1].max())
@@ -29,3 +32,8 @@ def verdict_of(range_v: tuple[float, float], limit_v: float) -> Verdict:
     if range_v[0] > limit_v:
         return Verdict.EXCEEDS
     return Verdict.WITHIN if range_v[1] <= limit_v else Verdict.UNDETERMINED
+
+
+@cache
+def _ways(states: int) -> Integers:
+    return np.array([way for way in product(range(_SHARES + 1), repeat=states) if sum(way) == _SHARES])

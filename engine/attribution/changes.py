@@ -12,10 +12,9 @@ from engine.attribution.identification import LEAST_WINDOWS, Identification, ide
 from engine.attribution.results import Verdict
 from engine.attribution.screening import median
 from engine.attribution.separation import REQUIRED_MARGIN, Cost, Prior
-from engine.attribution.steps import EDGE, jumps, peaks, switching_tile
+from engine.attribution.steps import EDGE, could_be_inside, jumps, peaks, switching_tile
 from engine.attribution.stretch import Stretch
 from engine.attribution.tiles import squared
-from engine.common import Phasors
 
 MOST_CUTS = 3
 # A capacitor bank of a fiftieth of the load turns the fundamental current by about this much.
@@ -36,7 +35,7 @@ def identify_states(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> 
     whole = identify(stretch, prior_s, limit_v)
     if whole.separation is None and whole.obstacle is not Obstacle.MISFIT:
         return [whole]
-    parts = _split(stretch, _ratio_steps(*whole.scaled))
+    parts = _split(stretch, _ratio_steps(whole, prior_s.scaled(1 / stretch.unit_s)))
     if len(parts) < 2:
         return [whole]
     verdict = _verdict([whole], REQUIRED_MARGIN, limit_v)
@@ -80,15 +79,16 @@ def _power_factor_steps(stretch: Stretch) -> list[int]:
     """Steps of the fundamental current's angle, if they are few. Many are just how this load varies."""
     if len(stretch) < 2 * LEAST_WINDOWS:
         return []
-    turns = np.abs(jumps(stretch.load_s * (1 / (np.abs(stretch.load_s) + 1e-100))))
+    turns = np.abs(jumps(np.sign(stretch.load_s)))
     if turns.max() < LEAST_TURN:
         return []
     cuts = peaks(turns, max(LEAST_TURN, 8 * median(turns), 0.3 * turns.max())) + EDGE
     return cuts.tolist() if len(cuts) <= MOST_CUTS else []
 
 
-def _ratio_steps(voltage: Phasors, current: Phasors) -> list[int]:
+def _ratio_steps(whole: Identification, prior: Prior) -> list[int]:
     """A switching that the fundamental does not show still makes the ratio of I to U jump, and stay."""
+    voltage, current = whole.scaled
     if len(voltage) < 4 * LEAST_WINDOWS:
         return []
     power_v, power_a = squared(voltage), squared(current)
@@ -96,6 +96,8 @@ def _ratio_steps(voltage: Phasors, current: Phasors) -> list[int]:
     ratio = np.array([2 * current * voltage.conj(), power_a - power_v]) * (1 / (power_v + power_a))
     sizes = np.sqrt(squared(jumps(ratio)).sum(axis=0))
     found = peaks(sizes, max(0.04, 3.5 * median(sizes), 0.25 * sizes.max()))
+    if len(found):
+        found = found[could_be_inside(whole.stretch.scaled, found + EDGE, prior)]
     if not len(found):
         return []
     cuts = found + EDGE

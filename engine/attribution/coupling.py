@@ -35,11 +35,10 @@ class AdmittanceMatrix:
     """Columns: the modes."""
 
     def between(self, basis: Phasors | Reals) -> tuple[Phasors, Reals]:
-        """The matrix, and its standard errors, in the coordinates whose patterns are the columns of `basis`."""
+        """The matrix and its standard errors, in the coordinates of the columns of `basis`."""
         inverse = np.linalg.pinv(basis)
-        return inverse @ self.mean_s @ basis, np.sqrt(
-            (np.abs(inverse @ self.errors_s @ basis) ** 2).sum(axis=0)
-        )
+        errors_s = np.sqrt((np.abs(inverse @ self.errors_s @ basis) ** 2).sum(axis=0))
+        return np.asarray(inverse @ self.mean_s @ basis, dtype=complex), errors_s
 
 
 def single_path(current_a: Phasors) -> Reals | None:
@@ -75,7 +74,10 @@ def estimate_matrix(
 
     own, other, start, spread = _patterns(admittance_s / scale_s, scale_s / network_s, axes)
     values, identity = start.copy(), np.eye(axes)
-    for _ in range(4):
+    for step in range(4):
+        if step > 1:
+            # Phases of equal size have no reason to differ in angle.
+            spread[9::2] = min(0.015 + 0.35 * float(np.linalg.norm(values[8:])), 1.5 * UNEQUAL_ANGLE)
         source = np.hstack([np.tensordot(values, own, 1), -identity])
         network = np.hstack([identity, np.tensordot(values, other, 1)])
         left = _whitener(source @ total @ source.conj().T) * weight[:, None, None]
@@ -103,7 +105,7 @@ def estimate_matrix(
 
 
 def _patterns(admittance: complex, impedance: complex, axes: int) -> tuple[Phasors, Phasors, Reals, Reals]:
-    """What each real unknown adds to the load's admittances and the network's impedances; its start; its spread.
+    """For each real unknown: its part in the load's Y and in the network's Z, its start and its spread.
 
     The first eight are balanced: the load and the network, each on the α and β axes and on the zero axis.
     """

@@ -88,16 +88,30 @@ class Identification:
         """The least autonomous voltage that each admittance leaves, however it varies with the load."""
         lowest = np.min([each.lowest(admittances) for each in self._readings], axis=0)
         wobble = ADMITTANCE_WOBBLE if self.moving_sides == 2 else 0.0
-        return self.stretch.rms_v * np.sqrt(np.maximum(lowest**2 - wobble**2, 0))
+        result: Reals = self.stretch.rms_v * np.sqrt(np.maximum(lowest**2 - wobble**2, 0))
+        return result
 
     def highest_v(self, admittances: Phasors) -> Reals:
         return self.stretch.rms_v * self.moments.highest(admittances)
 
-    def bounds_v(self, margin: float) -> tuple[float, float]:
-        region = self.region(margin)
-        if region is None:
-            return 0.0, np.inf
-        return float(self.lowest_v(region).min()), float(self.highest_v(region).max())
+    def bounds_v(self, margins: Reals) -> Reals:
+        """The least and the greatest autonomous voltage, in a row for each margin."""
+        if self.separation is None:
+            if self.disc is None:
+                return np.tile([0.0, np.inf], (len(margins), 1))
+            return np.tile(
+                [self.lowest_v(self.disc).min(), self.highest_v(self.disc).max()], (len(margins), 1)
+            )
+        near = self.separation.excess <= margins.max()
+        outlines = self.separation.outline(margins)
+        points = np.concatenate([outlines.ravel(), self.separation.points[near], np.array([self.admittance])])
+        excess = np.concatenate([np.repeat(margins, outlines.shape[1]), self.separation.excess[near], [0]])
+        inside = excess <= margins[:, None]
+        lowest, highest = (
+            np.where(inside, self.lowest_v(points), np.inf),
+            np.where(inside, self.highest_v(points), 0),
+        )
+        return np.column_stack([lowest.min(axis=1), highest.max(axis=1)])
 
     @cached_property
     def _readings(self) -> tuple[Moments, ...]:
@@ -159,7 +173,7 @@ def identify(
 
 def too_short(stretch: Stretch) -> bool:
     """Counted in wavelets that span at least four windows, so that scattered windows do not pass."""
-    return len(stretch) < LEAST_WINDOWS or np.count_nonzero(stretch.haar.scale) < LEAST_WINDOWS // 2 - 1
+    return len(stretch) < LEAST_WINDOWS or int(np.count_nonzero(stretch.haar.scale)) < LEAST_WINDOWS // 2 - 1
 
 
 def assume(stretch: Stretch, known: KnownAdmittance) -> Identification:

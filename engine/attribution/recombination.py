@@ -57,7 +57,7 @@ class Share:
 
 
 def recombine(shares: list[Share], windows: int, limit_v: float | None) -> tuple[Judgement, Phasors]:
-    """The judgement, without its sequences, and the phases' autonomous voltages where all shares are known."""
+    """The judgement, without its sequences, and the phases' autonomous voltages where they are known."""
     series_v = np.array([each.series_v(windows) for each in shares])
     known = np.isfinite(series_v)
     phases_v = np.column_stack([each.pattern for each in shares]) @ series_v[:, known.all(axis=0)]

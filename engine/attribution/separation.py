@@ -43,11 +43,13 @@ class Prior:
     def nearest(self, admittance: Phasors) -> Phasors:
         inside = passive(admittance, self.slack) + 1e-100
         size = np.abs(inside)
-        return inside * (np.minimum(np.maximum(size, self.least), self.most) / size)
+        result: Phasors = inside * (np.minimum(np.maximum(size, self.least), self.most) / size)
+        return result
 
 
 def passive(admittance: Phasors, slack: float) -> Phasors:
-    return np.maximum(admittance.real, -slack * np.abs(admittance.imag)) + 1j * admittance.imag
+    result: Phasors = np.maximum(admittance.real, -slack * np.abs(admittance.imag)) + 1j * admittance.imag
+    return result
 
 
 class Cost:
@@ -147,14 +149,16 @@ class Separation:
     def excess_at(self, own: Phasors) -> Reals:
         return (self.cost.profile(own)[0] - self.least) / self.inflation
 
-    def outline(self, margin: float) -> Phasors:
-        """Where each ray from the best fit last leaves the region within `margin` of it."""
-        root, level = np.sqrt(np.maximum(self.ray_excess, 0)), np.sqrt(margin)
+    def outline(self, margin: float | Reals) -> Phasors:
+        """Where each ray from the best fit last leaves the region within `margin`; a row for each margin."""
+        root, level = np.sqrt(np.maximum(self.ray_excess, 0)), np.sqrt(margin)[..., None]
         ray, end = np.arange(len(root)), root.shape[1] - 1
-        inner = end - np.argmax(root[:, ::-1] <= level, axis=1)
+        inner = end - np.argmax(root[:, ::-1] <= level[..., None], axis=-1)
         outer = np.minimum(inner + 1, end)
         part = (level - root[ray, inner]) / np.maximum(root[ray, outer] - root[ray, inner], 1e-9)
-        return self.rays[ray, inner] + np.clip(part, 0, 1) * (self.rays[ray, outer] - self.rays[ray, inner])
+        near, far = self.rays[ray, inner], self.rays[ray, outer]
+        result: Phasors = near + np.minimum(np.maximum(part, 0), 1) * (far - near)
+        return result
 
     def region(self, margin: float) -> Phasors:
         return np.concatenate([self.outline(margin), self.points[self.excess <= margin]])

@@ -159,16 +159,10 @@ def _judge_modes(
         modes.append(mode.assessment)
         if mode.stretch is None:
             continue
-        states, doubt_v = mode.states, (0.0, 0.0)
+        share = Share(pattern, mode.states, Basis.MEASURED)
         if matrix is not None:
-            means, errors = matrix.between(basis)
-            own_s = abs(means[at, at]) + 1e-12
-            doubt_v = _doubt_v(at, basis, matrix, states, voltage_v[:, mode.stretch.positions], own_s)
-            if mode.assessment.admittance_s is None and 3 * errors[at, at] < 0.5 * own_s:
-                # The matrix is a rougher estimate: it may clear a mode, never accuse it.
-                known = KnownAdmittance(complex(means[at, at]), 3 * errors[at, at] / own_s, Basis.MEASURED)
-                states, doubt_v = [assume(mode.stretch, known)], (math.inf, math.inf)
-        shares.append(Share(pattern, states, Basis.MEASURED, doubt_v))
+            share = _checked(share, mode, at, basis, matrix, voltage_v[:, mode.stretch.positions])
+        shares.append(share)
     if not shares:
         shares = [Share(basis[:, 0], [], Basis.MEASURED)]
     result, phases_v = recombine(shares, voltage_v.shape[1], setting.limit_v)
@@ -183,6 +177,29 @@ def _judge_modes(
         _in_sequence(each.assessment, result, modes, basis, phases_v, setting) for each in findings.values()
     )
     return replace(result, sequences=tuple(sequences))
+
+
+def _checked(
+    share: Share, mode: Finding, at: int, basis: Reals, matrix: AdmittanceMatrix, voltage_v: Phasors
+) -> Share:
+    """Hold a mode's own fit against the matrix, whose axes are only estimates."""
+    assert mode.stretch is not None
+    means, errors = matrix.between(basis)
+    expected_s, fitted_s = complex(means[at, at]), mode.assessment.admittance_s
+    if not fitted_s:
+        # The matrix is the rougher estimate: it may clear a mode, never accuse it.
+        known = KnownAdmittance(expected_s, 3 * errors[at, at] / (abs(expected_s) + 1e-12), Basis.MEASURED)
+        states = [assume(mode.stretch, known)] if known.tolerance < 0.5 else share.states
+        return replace(share, states=states, doubt_v=(math.inf, math.inf))
+    mutual_v = _doubt_v(at, basis, matrix, share.states, voltage_v, abs(fitted_s))
+    disagreement_v = abs(expected_s / fitted_s - 1) * mode.stretch.rms_v
+    # A little current that leaks into a weak mode makes a large voltage there.
+    weakness = max(0.0, 1 - 1.5 * abs(fitted_s) / float(np.abs(np.diag(means)).max()))
+    extra_v = disagreement_v + weakness * share.bounds_v(REQUIRED_MARGIN)[0]
+    if mutual_v[1] + extra_v > 0.5 * share.bounds_v(REQUIRED_MARGIN)[0]:
+        # These are first-order allowances, and say nothing once they are this large.
+        extra_v = math.inf
+    return replace(share, doubt_v=(mutual_v[0] + extra_v, mutual_v[1] + extra_v))
 
 
 def _in_sequence(

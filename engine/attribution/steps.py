@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.attribution.tiles import Tiles, determinant, mixed_determinant, products, regular, squared
-from engine.common import Integers, Phasors, Reals
+from engine.attribution.separation import Prior
+from engine.attribution.tiles import Tiles, determinant, form, mixed_determinant, products, regular, squared
+from engine.common import Bools, Integers, Phasors, Reals
 
 # Windows on each side of a step that are compared.
 EDGE = 4
@@ -29,7 +30,7 @@ def peaks(sizes: Reals, least: float) -> Integers:
     """Where `sizes` exceeds `least` and all its neighbours within `EDGE`, largest first."""
     above = np.flatnonzero(sizes > least)
     around = np.clip(above[:, None] + np.arange(-EDGE, EDGE + 1), 0, len(sizes) - 1)
-    found = above[around[np.arange(len(above)), sizes[around].argmax(axis=1)] == above]
+    found: Integers = above[around[np.arange(len(above)), sizes[around].argmax(axis=1)] == above]
     return found[np.argsort(-sizes[found], kind="stable")]
 
 
@@ -41,6 +42,15 @@ def switching_tile(series: Phasors, cuts: list[int]) -> Tiles:
     return Tiles(
         regular(total), noise, np.full(len(cuts), SWITCHING_WEIGHT), np.ones(len(cuts), dtype=np.int64)
     )
+
+
+def could_be_inside(series: Phasors, cuts: Integers, prior: Prior) -> Bools:
+    """Which steps have a slope dI/dU that the other side's admittance can give."""
+    changes = jumps(series)
+    voltage, current = changes[:, cuts - EDGE]
+    other = prior.nearest(-current / (voltage + 1e-100))
+    result: Bools = squared(other * voltage + current) < 9 * form(-other) @ _usual(changes)[0]
+    return result
 
 
 def steps_of_one_side(series: Phasors) -> Integers:

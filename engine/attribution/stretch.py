@@ -134,7 +134,8 @@ class Moments:
         noise = np.minimum(rows @ fastest, unexplained * (rows[..., :2] @ fastest[:2]))
         power = np.maximum(rows @ self.total - noise_share * noise, 0)
         size = rows[..., 0]
-        return np.sqrt(np.divide(power, size, out=np.full(size.shape, np.inf), where=size > 1e-24))
+        result: Reals = np.sqrt(np.divide(power, size, out=np.full(size.shape, np.inf), where=size > 1e-24))
+        return result
 
     def lowest(self, admittance: Phasors) -> Reals:
         return self.autonomous(admittance, 1.05 + 4 / np.sqrt(self.windows))
@@ -149,7 +150,8 @@ class Moments:
         radii = np.sqrt(np.maximum(levels**2 - (uu - abs(centre) ** 2 * ii), 0) / ii)
         turns = (np.arange(points) + 0.5 * np.arange(len(radii))[:, None]) / points
         around = (radii[:, None] * np.exp(2j * np.pi * turns))[radii > 0].ravel()
-        return 1 / (np.append(centre, centre + around) + 1e-9)
+        result: Phasors = 1 / (np.append(centre, centre + around) + 1e-9)
+        return result
 
 
 def rms(values: Phasors) -> float:

@@ -86,8 +86,8 @@ def solve_bridge(
         supply, bridge = -np.roll(supply, 1, axis=0), -np.roll(bridge, 1, axis=0)
 
     def phasors(samples: Reals) -> Phasors:
-        spectrum = spin.conj().T @ (samples[:, 0] + 1j * samples[:, 1]) / steps
-        return np.where(backwards, spectrum.conj(), spectrum)
+        spectrum: Phasors = spin.conj().T @ (samples[:, 0] + 1j * samples[:, 1]) / steps
+        return np.conjugate(spectrum, out=spectrum, where=backwards)
 
     return phasors(voltages), phasors(currents)
 

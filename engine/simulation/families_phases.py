@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from engine.common import Phasors, to_phases, to_sequences
+from engine.common import Phasors, Reals, to_phases, to_sequences
 from engine.simulation.families_bus import WINDOWS, Bus, Draw, measured, random_bus, turn, wander
 
 # In sequences (zero, positive, negative): a balanced load on three wires, and one between phases b and c.
@@ -19,7 +19,7 @@ _LINE_TO_LINE = np.array([[0.0, 0.0, 0.0], [0.0, 1.0, -1.0], [0.0, -1.0, 1.0]])
 _LEADING = np.array([0.0, 0.0, 1.0])
 
 
-def _solve(rng: Generator, bus: Bus, shape: Phasors, own_v: Phasors, background_v: Phasors) -> Draw:
+def _solve(rng: Generator, bus: Bus, shape: Phasors | Reals, own_v: Phasors, background_v: Phasors) -> Draw:
     """The customer's admittances are Y·`shape`. Left alone, it would make `own_v`. Voltages are in limits."""
     admittance_s, network_s = bus.customer_s[0], bus.network_s[0] * np.array([0.4, 1, 1])
     source_a = admittance_s * bus.limit_v * shape @ own_v
@@ -121,6 +121,6 @@ PHASE_FAMILIES: dict[str, Callable[[Generator, Bus], Draw]] = {
 
 
 def draw_phase_family(name: str, seed: int) -> Draw:
-    """An order whose natural sequence is the negative one, with phases as rows. The truth is the worst phase's."""
+    """An order of the negative sequence, with phases as rows. The truth is the worst phase's."""
     rng = np.random.default_rng([zlib.crc32(name.encode()), seed])
     return PHASE_FAMILIES[name](rng, random_bus(rng, orders=(5, 5, 11, 23)))
