@@ -58,6 +58,11 @@ def percent(value: float | None) -> str:
     return UNKNOWN if value is None else f"{digits(round(value, 3))}{_SPACE}%"
 
 
+def share(value: float) -> str:
+    """A fraction, in percent."""
+    return percent(100 * value)
+
+
 def polar(value: complex | None, unit: str) -> str:
     """12.3 mS ∠ −20°."""
     if value is None:

@@ -45,6 +45,27 @@ def fifth_harmonic(count=900, seed=1):
     }
 
 
+def held(connections, name, part=slice(None)):
+    """The same with one connection's source frozen at its mean over `part` of the windows."""
+    admittance_s, source_a = connections[name]
+    source_a = source_a.copy()
+    source_a[part] = source_a[part].mean()
+    return connections | {name: (admittance_s, source_a)}
+
+
+def quiet_network(count=900, seed=1):
+    """Only Smelter fluctuates, so nothing shows its admittance."""
+    return held(held(fifth_harmonic(count, seed), "Supply"), "Bakery")
+
+
+def with_bank(connections, name, at, susceptance_s=0.15):
+    """The same with a capacitor bank switched in, inside the connection `name`, from window `at` on."""
+    admittance_s, source_a = connections[name]
+    return connections | {
+        name: (admittance_s + 1j * susceptance_s * (np.arange(len(source_a)) >= at), source_a)
+    }
+
+
 def signals(connections, metered=("Smelter", "Bakery"), loads_a=None, noise=0.002, seed=0):
     """Phasors by signal and order, such as found["Smelter:Ia"][5]. Order 5 is a negative sequence."""
     random = np.random.default_rng(seed)

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from apps.accounts.models import User
 from apps.campaigns import mapping
-from apps.campaigns.models import Analysis, AnalysisInput, Campaign, Connection, Member, Recording
+from apps.campaigns.models import Analysis, AnalysisInput, Campaign, Declaration, Member, Recording
 from apps.common.wording import storable
 from apps.jobs.work import cancel, enqueue
 from engine import __version__, wiring
@@ -46,18 +46,31 @@ def start_analysis(campaign: Campaign, user: User | None) -> Analysis:
     AnalysisInput.objects.bulk_create(inputs)
     mapped = Recording.objects.filter(pk__in=[each.recording_id for each in inputs])
     for feeder in campaign.bus.feeders.filter(pk__in=mapped.values("mapped_feeders__feeder")):
-        connection = Connection.objects.create(analysis=analysis, name=feeder.name, role=feeder.role)
+        connection, _ = analysis.connections.get_or_create(name=feeder.ring or feeder.name, role=feeder.role)
         Member.objects.create(connection=connection, feeder=feeder)
     return analysis
 
 
 def current_setup(campaign: Campaign) -> Setup:
     bus = campaign.bus.spec()
-    return Setup(bus, bus_limits(campaign.bus.limit_set, bus))
+    rings: dict[str, tuple[str, ...]] = {}
+    for ring, name in campaign.bus.feeders.exclude(ring="").values_list("ring", "name"):
+        rings[ring] = (*rings.get(ring, ()), name)
+    declarations = (
+        Declaration.objects.in_force().filter(feeder__bus=campaign.bus).order_by("created_at", "id")
+    )
+    return Setup(
+        bus,
+        bus_limits(campaign.bus.limit_set, bus),
+        rings,
+        tuple(
+            each.for_engine(bus.time_zone) for each in declarations.select_related("feeder", "declared_by")
+        ),
+    )
 
 
 def is_outdated(analysis: Analysis) -> bool:
-    """Whether the bus, the measuring chain, the recordings or their maps have changed since."""
+    """Whether the bus, its declarations, the measuring chain, the recordings or their maps have changed."""
     campaign = analysis.campaign
     maps = {each.pk: map_to_json(mapping.confirmed_map(each)) for each in _recordings(campaign)}
     return (

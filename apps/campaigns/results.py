@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from uuid import uuid4
 
 from django.db.models import QuerySet
 
 from apps.accounts.models import User
 from apps.campaigns.models import Analysis, Connection, Interval, Verdict
 from apps.common.wording import storable
+from engine import pipeline
 from engine.common import from_stored
-from engine.metering import load_windows, save_windows
 from engine.pipeline import (
     BusSummary,
     ConnectionResult,
@@ -31,33 +30,18 @@ from engine.pipeline import (
 _PUBLIC_PARTIES = (Party.RESONANCE, Party.NETWORK)
 
 
-def save_measurement(interval: Interval, measurement: Measurement) -> None:
-    """Two attempts write the same bytes, so the later one may replace the earlier one's file."""
-    interval.analysis.folder.mkdir(parents=True, exist_ok=True)
-    for number, windows in enumerate(measurement.instruments):
-        path = interval.windows_path(number)
-        partial = path.with_suffix(f".{uuid4().hex}")
-        try:
-            save_windows(windows, partial)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-
-
 def load_measurement(interval: Interval, orders: Iterable[int] | None = None) -> Measurement:
-    wanted = None if orders is None else tuple(orders)
-    return Measurement(
-        tuple(load_windows(interval.windows_path(n), wanted) for n in range(interval.instruments))
+    return pipeline.load_measurement(interval.analysis.folder, interval.start, orders)
+
+
+def save_interval(analysis: Analysis, result: IntervalResult) -> None:
+    """In place of the earlier result for that interval, if there is one."""
+    interval, _ = analysis.intervals.update_or_create(
+        start=result.start, defaults={"stored_bus": storable(result.bus)}
     )
-
-
-def save_interval(interval: Interval, result: IntervalResult) -> None:
-    interval.stored_bus = storable(result.bus)
-    interval.save()
+    interval.verdicts.all().delete()
     for each in result.connections:
-        connection, _ = Connection.objects.get_or_create(
-            analysis=interval.analysis, name=each.name, role=each.role
-        )
+        connection, _ = analysis.connections.get_or_create(name=each.name, role=each.role)
         Verdict.objects.bulk_create(
             Verdict(
                 interval=interval,
@@ -65,6 +49,7 @@ def save_interval(interval: Interval, result: IntervalResult) -> None:
                 component=key,
                 verdict=judgement.verdict or "",
                 stored_judgement=storable(judgement),
+                stored_support=storable(each.supports.get(key)),
             )
             for key, judgement in each.judgements.items()
         )
@@ -77,7 +62,10 @@ def load_interval(interval: Interval, verdicts: QuerySet[Verdict]) -> IntervalRe
         found.setdefault(row.connection, []).append(row)
     connections = tuple(
         ConnectionResult(
-            connection.name, Role(connection.role), {row.component: row.judgement for row in rows}
+            connection.name,
+            Role(connection.role),
+            {row.component: row.judgement for row in rows},
+            {row.component: row.support for row in rows if row.support},
         )
         for connection, rows in found.items()
     )

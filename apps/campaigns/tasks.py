@@ -69,7 +69,7 @@ def split_analysis(run: Run) -> None:
         for first in range(0, len(starts), size)
     ]
     with run.commit():
-        run.split(parts, then=("campaigns.summary", run.payload))
+        run.split(parts, then=("campaigns.lending", run.payload))
 
 
 @handler("campaigns.intervals")
@@ -81,12 +81,33 @@ def assess_intervals(run: Run) -> None:
     for done, start in enumerate(starts):
         run.progress(done / len(starts), Message("assessing", gettext_noop("Assessing each feeder.")))
         if measurement := pipeline.measure(sources, analysis.setup.bus, start):
-            interval = Interval(analysis=analysis, start=start, instruments=len(measurement.instruments))
-            results.save_measurement(interval, measurement)
-            assessed.append((interval, pipeline.assess_interval(measurement, analysis.setup, start)))
+            pipeline.save_measurement(measurement, analysis.folder, start)
+            assessed.append(pipeline.assess_interval(measurement, analysis.setup, start))
     with run.commit():
-        for interval, result in assessed:
-            results.save_interval(interval, result)
+        for result in assessed:
+            results.save_interval(analysis, result)
+
+
+@handler("campaigns.lending")
+def split_lending(run: Run) -> None:
+    starts = Interval.objects.filter(analysis=run.payload["analysis"]).values_list("start", flat=True)
+    blocks = [block for block in pipeline.blocks(list(starts)) if len(block) > 1]
+    with run.commit():
+        parts = [("campaigns.lend", run.payload | {"first": block[0], "last": block[-1]}) for block in blocks]
+        run.split(parts, then=("campaigns.summary", run.payload))
+
+
+@handler("campaigns.lend")
+def lend_admittances(run: Run) -> None:
+    analysis = Analysis.objects.get(pk=run.payload["analysis"])
+    run.progress(0, Message("lending", gettext_noop("Trying longer spans on what is undetermined.")))
+    intervals = analysis.intervals.filter(start__range=(run.payload["first"], run.payload["last"]))
+    block = [results.load_interval(each, Verdict.objects.all()) for each in intervals]
+    revised = pipeline.lend_stored(block, analysis.folder, analysis.setup)
+    with run.commit():
+        for before, after in zip(block, revised, strict=True):
+            if after is not before:
+                results.save_interval(analysis, after)
 
 
 @handler("campaigns.summary")

@@ -1,8 +1,8 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from apps.campaigns import api
-from apps.campaigns.views import campaigns, mapping, uploads
+from apps.campaigns import api, declaration_api
+from apps.campaigns.views import campaigns, declarations, mapping, switching, uploads
 
 app_name = "campaigns"
 urlpatterns = [
@@ -19,10 +19,23 @@ urlpatterns = [
     path("files/<uuid:pk>/", uploads.download, name="file"),
     path("recordings/<uuid:pk>/map/", mapping.map_channels, name="mapping"),
     path("recordings/<uuid:pk>/leave-out/", mapping.leave_out, name="leave_out"),
+    path("buses/<uuid:pk>/declarations/", declarations.declarations, name="declarations"),
+    path("buses/<uuid:pk>/declarations/new/", declarations.declare, name="declare"),
+    path("analyses/<uuid:pk>/declare/", declarations.declare, {"of_analysis": True}, name="declare_for"),
+    path("declarations/<uuid:pk>/withdraw/", declarations.withdraw, name="withdraw"),
+    path("analyses/<uuid:pk>/switching-test/", switching.switching_test, name="switching_test"),
+    path(
+        "switching-tests/<uuid:pk>/withdraw/",
+        declarations.withdraw,
+        {"whole_test": True},
+        name="withdraw_test",
+    ),
 ]
 
 router = SimpleRouter()
 router.register("campaigns", api.CampaignViewSet)
 router.register("uploads", api.UploadViewSet)
 router.register("recordings", api.RecordingViewSet)
+router.register("declarations", declaration_api.DeclarationViewSet)
+router.register("switching-tests", declaration_api.SwitchingTestViewSet)
 api_urlpatterns = router.urls

@@ -5,12 +5,14 @@ from typing import Any, TypeVar
 
 from django.db import models
 from django.db.models import ProtectedError
+from django.utils.translation import gettext
 from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers, status
 from rest_framework.response import Response
 
 from apps.common.api import ProblemsField
-from engine.common import InputError
+from engine.common import InputError, to_public
 
 M = TypeVar("M", bound=models.Model)
 S = TypeVar("S", bound=serializers.Serializer[Any])
@@ -53,3 +55,37 @@ class DeletesUnused:
             instance.delete()
         except ProtectedError:
             raise serializers.ValidationError({"detail": _("Other records rest on this one.")}) from None
+
+
+class PublicField(serializers.ReadOnlyField):
+    """An engine value as strict JSON: complex numbers are [re, im]; unknown and infinite values are null."""
+
+    def to_representation(self, value: Any) -> Any:
+        return to_public(value, gettext)
+
+
+@extend_schema_field({"type": "number", "nullable": True})
+class Number(PublicField):
+    pass
+
+
+@extend_schema_field(
+    {
+        "type": "array",
+        "items": {"type": "number", "nullable": True},
+        "minItems": 2,
+        "maxItems": 2,
+        "nullable": True,
+    }
+)
+class Pair(PublicField):
+    pass
+
+
+@extend_schema_field({"type": "object", "additionalProperties": True})
+class Document(PublicField):
+    pass
+
+
+def choice(kind: Any, **options: Any) -> serializers.ChoiceField:
+    return serializers.ChoiceField([each.value for each in kind], **options)

@@ -31,7 +31,7 @@ class BusSerializer(CleanedSerializer[Bus]):
 class FeederSerializer(CleanedSerializer[Feeder]):
     class Meta:
         model = Feeder
-        fields = ["id", "bus", "name", "role", "customer", "created_at"]
+        fields = ["id", "bus", "name", "role", "customer", "ring", "created_at"]
         fixed = ["bus"]
 
 

@@ -32,9 +32,11 @@ class BusForm(forms.ModelForm[Bus]):
 class FeederForm(forms.ModelForm[Feeder]):
     new_customer = forms.CharField(label=_("Or a new customer, by name"), max_length=200, required=False)
 
+    field_order = ["name", "role", "customer", "new_customer"]
+
     class Meta:
         model = Feeder
-        fields = ["name", "role", "customer"]
+        fields = ["name", "role", "customer", "ring"]
 
     def clean_new_customer(self) -> str:
         name: str = self.cleaned_data["new_customer"]

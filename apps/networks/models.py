@@ -158,6 +158,15 @@ class Feeder(Record):
             "Its users will see this feeder's results and the bus's totals, and nothing of its neighbours."
         ),
     )
+    ring = models.CharField(
+        _("ring"),
+        max_length=200,
+        blank=True,
+        help_text=_(
+            "Feeders that are joined again beyond the bus see each other's sources. Give them the same "
+            "ring name, and they are assessed as one."
+        ),
+    )
 
     objects = FeederQuerySet.as_manager()
 
@@ -180,7 +189,12 @@ class Feeder(Record):
         return reverse("networks:bus", args=[self.bus_id])
 
     def clean(self) -> None:
-        if Feeder.objects.filter(bus=self.bus_id, name=self.name).exclude(pk=self.pk).exists():
-            raise ValidationError({"name": _("This bus already has a feeder of that name.")})
+        others = Feeder.objects.filter(bus=self.bus_id).exclude(pk=self.pk)
+        if self.name and others.filter(models.Q(name=self.name) | models.Q(ring=self.name)).exists():
+            raise ValidationError({"name": _("This bus already has a feeder or a ring of that name.")})
+        if self.ring and (self.ring == self.name or others.filter(name=self.ring).exists()):
+            raise ValidationError({"ring": _("A ring needs a name that no feeder has.")})
+        if self.ring and others.filter(ring=self.ring).exclude(role=self.role).exists():
+            raise ValidationError({"ring": _("A ring's feeders must all be customers', or all the supply.")})
         if self.role == FeederRole.SUPPLY and self.customer_id:
             raise ValidationError({"customer": _("The supply belongs to no customer.")})

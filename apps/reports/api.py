@@ -96,5 +96,9 @@ class VerdictViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Verdict]):
     filterset_class = VerdictFilter
 
     def get_queryset(self) -> QuerySet[Verdict]:
-        rows = Verdict.objects.visible_to(user_of(self.request)).select_related("interval", "connection")
+        rows = (
+            Verdict.objects.visible_to(user_of(self.request))
+            .select_related("interval", "connection")
+            .prefetch_related("connection__analysis")
+        )
         return rows.defer("interval__stored_bus", "connection__summary").order_by("interval__start", "id")

@@ -42,11 +42,11 @@ def chosen_sequence(verdict: Verdict, wanted: str | None) -> Assessment:
 def workings(verdict: Verdict, stored: Assessment) -> Workings:
     """Repeats this one assessment on the stored windows, and keeps its detail only if it agrees."""
     setup, component = verdict.connection.analysis.setup, Component.from_key(verdict.component)
-    connections = pipeline.connections(load_measurement(verdict.interval, [component.order]), setup.bus)
+    connections = pipeline.connections(load_measurement(verdict.interval, [component.order]), setup)
     connection = next(each for each in connections if each.name == verdict.connection.name)
     assessment = stored
     if stored.evidence.windows:
-        again = pipeline.judge_component(connection, component, setup, detail=True)
+        again = pipeline.judge_component(connection, component, setup, verdict.support, detail=True)
         assessment = next((each for each in again.sequences if _agree(each, stored)), stored)
     return Workings(
         connection.windows.start_us, *connection.series(component.order, stored.sequence), assessment
@@ -57,13 +57,16 @@ def page(verdict: Verdict, wanted_sequence: str | None) -> dict[str, Any]:
     analysis, component = verdict.connection.analysis, Component.from_key(verdict.component)
     time_zone, limit_v = analysis.setup.bus.time_zone, analysis.setup.limit_v(component)
     shown = workings(verdict, chosen_sequence(verdict, wanted_sequence))
-    evidence = shown.assessment.evidence
+    evidence, (low_v, _) = shown.assessment.evidence, verdict.judgement.autonomous_interval_v or (0, 0)
     day = verdict.interval.start.astimezone(ZoneInfo(time_zone)).date()
     return {
         "component": component,
         "judgement": verdict.judgement,
         "assessment": shown.assessment,
         "limit_v": limit_v,
+        "support": verdict.support,
+        "allowance": verdict.allowance,
+        "least_cut_pct": 100 * (1 - limit_v / max(low_v, limit_v)) if limit_v else None,
         "level": verdict.interval.bus.levels.get(component.key),
         "doubt": analysis.as_measured.chain().doubt(component, day),
         "rejected": [(cause, evidence.rejected.get(cause, 0)) for cause in Rejection],

@@ -12,12 +12,11 @@ from plotly.graph_objects import Figure
 
 from apps.accounts.models import User
 from apps.campaigns.models import Analysis, Connection, Interval
-from apps.campaigns.models.results import stamp
 from apps.campaigns.results import summary_for
 from engine.attribution import Verdict
 from engine.common import Component, Message, from_stored
 from engine.compliance import Limit
-from engine.pipeline import INTERVAL, BusSummary, Cell, LevelSummary, Summary, answer
+from engine.pipeline import INTERVAL, BusSummary, Cell, LevelSummary, Summary, answer, stamp
 from engine.wiring import Finding, Severity
 from frontend.figures import results as figures
 

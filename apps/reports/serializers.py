@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -9,47 +8,14 @@ from apps.campaigns.models import Analysis, AnalysisInput, Campaign, Connection,
 from apps.campaigns.results import parties_for, summary_for
 from apps.campaigns.serializers import ChannelMapField, FileSerializer
 from apps.common.api import MessageField
+from apps.common.serializers import Document, Number, Pair, choice
 from apps.common.wording import translate
 from apps.jobs.api import JobSerializer
 from apps.reports.overview import doubts
 from engine.attribution import Basis, Rejection
 from engine.attribution import Verdict as Outcome
-from engine.common import PhaseSequence, from_stored, to_public
+from engine.common import PhaseSequence, from_stored
 from engine.pipeline import ConnectionSummary, Party, answer, compliance_json
-
-
-class PublicField(serializers.ReadOnlyField):
-    """An engine value as strict JSON: complex numbers are [re, im]; unknown and infinite values are null."""
-
-    def to_representation(self, value: Any) -> Any:
-        return to_public(value, gettext)
-
-
-@extend_schema_field({"type": "number", "nullable": True})
-class Number(PublicField):
-    pass
-
-
-@extend_schema_field(
-    {
-        "type": "array",
-        "items": {"type": "number", "nullable": True},
-        "minItems": 2,
-        "maxItems": 2,
-        "nullable": True,
-    }
-)
-class Pair(PublicField):
-    pass
-
-
-@extend_schema_field({"type": "object", "additionalProperties": True})
-class Document(PublicField):
-    pass
-
-
-def choice(kind: Any, **options: Any) -> serializers.ChoiceField:
-    return serializers.ChoiceField([each.value for each in kind], **options)
 
 
 class FiguresSerializer(serializers.Serializer[Any]):
@@ -81,17 +47,42 @@ class JudgementSerializer(FiguresSerializer):
     sequences = SequenceSerializer(many=True)
 
 
+class AllowanceSerializer(serializers.Serializer[Any]):
+    source_current_a = Number()
+    allowed_current_a = Number()
+    cut_pct = Number()
+    needed_admittance_s = Number()
+    added_admittance_s = Number()
+
+
+class KnownAdmittanceSerializer(serializers.Serializer[Any]):
+    admittance_s = Pair()
+    tolerance = Number(help_text="A share of its magnitude.")
+
+
+class SupportSerializer(serializers.Serializer[Any]):
+    admittances = serializers.DictField(child=KnownAdmittanceSerializer(), help_text="By sequence.")
+    span = serializers.ListField(
+        child=serializers.DateTimeField(), allow_null=True, help_text="That lent them."
+    )
+    declared_by = serializers.CharField(allow_blank=True)
+    grounds = MessageField(allow_null=True)
+
+
 class VerdictSerializer(serializers.ModelSerializer[Verdict]):
     start = serializers.DateTimeField(source="interval.start")
     name = serializers.CharField(source="connection.name", help_text="Empty for the unmetered remainder.")
     judgement = JudgementSerializer()
+    allowance = AllowanceSerializer(allow_null=True)
+    support = SupportSerializer(allow_null=True, help_text="Admittances from outside the interval.")
 
     class Meta:
         model = Verdict
-        fields = ["interval", "start", "connection", "name", "component", "judgement"]
+        fields = ["interval", "start", "connection", "name", "component", "judgement", "allowance", "support"]
 
 
 class CellSerializer(FiguresSerializer):
+    allowance = AllowanceSerializer(allow_null=True)
     counts = serializers.DictField(child=serializers.IntegerField(), help_text="Intervals by verdict.")
     start = serializers.DateTimeField(help_text="Of the interval that the figures come from.")
 

@@ -28,6 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--supply", action="append", metavar="FEEDER", help="a feeder that is the supply; default: guessed"
     )
+    parser.add_argument(
+        "--ring",
+        action="append",
+        nargs="+",
+        default=[],
+        metavar="FEEDER",
+        help="feeders that are joined again beyond the bus, to be assessed as one",
+    )
     parser.add_argument("--map", type=Path, metavar="FILE", help="a channel map in JSON; default: guessed")
     parser.add_argument(
         "--save-map",
@@ -53,7 +61,7 @@ def _analyze(args: argparse.Namespace, reading: formats.Reading) -> None:
     )
     if args.save_map:
         _save_map(args.save_map, draft.corrected_map())
-    setup = pipeline.Setup(draft.bus, bus_limits(args.limits, draft.bus))
+    setup = pipeline.Setup(draft.bus, bus_limits(args.limits, draft.bus), draft.rings(args.ring))
     intervals = pipeline.analyze(draft.sources(), setup)
     if not args.json:
         summary = pipeline.summarise(intervals, setup)

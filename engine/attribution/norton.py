@@ -31,6 +31,8 @@ class Allowance:
     """How far the emission must fall at the present admittance."""
     needed_admittance_s: float
     """The |Y| at which the present emission would comply."""
+    added_admittance_s: float
+    """The least that brings |Y| there: it takes more unless it is added at the angle of Y."""
 
 
 def two_states(voltages_v: Sequence[complex], currents_a: Sequence[complex]) -> Norton:
@@ -84,14 +86,15 @@ def joint_influence(autonomous_voltage_v: float, bus_benefit: float, limit_v: fl
     return 1 - _ratio(autonomous_voltage_v, bus_benefit * limit_v)
 
 
-def allowance(autonomous_voltage_v: float, admittance_s: complex, limit_v: float) -> Allowance:
-    """|J| ≤ Ulim·|Y|, with |J| taken as Ua·|Y| so that it agrees with the verdict."""
-    source_current_a = autonomous_voltage_v * abs(admittance_s)
+def allowance(source_current_a: float, admittance_s: complex, limit_v: float) -> Allowance:
+    """|J| ≤ Ulim·|Y|."""
+    allowed_a, needed_s = limit_v * abs(admittance_s), source_current_a / limit_v
     return Allowance(
         source_current_a=source_current_a,
-        allowed_current_a=limit_v * abs(admittance_s),
-        cut_pct=100 * (1 - limit_v / max(autonomous_voltage_v, limit_v)),
-        needed_admittance_s=source_current_a / limit_v,
+        allowed_current_a=allowed_a,
+        cut_pct=100 * _ratio(max(source_current_a - allowed_a, 0), source_current_a),
+        needed_admittance_s=needed_s,
+        added_admittance_s=max(needed_s - abs(admittance_s), 0),
     )
 
 

@@ -1,79 +1,65 @@
-"""One interval's verdicts."""
+"""Every interval's verdicts."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from engine.attribution import Assessment, Judgement, Verdict, judge
-from engine.common import Component, Message, PhaseSequence, Wiring
+from engine.attribution import Basis
 from engine.pipeline.bus_levels import bus_result
-from engine.pipeline.connections import Connection, components, connections, rms
+from engine.pipeline.connections import Connection, components, connections
+from engine.pipeline.declared import declared
+from engine.pipeline.judging import judge_component
+from engine.pipeline.lending import blocks, lend
 from engine.pipeline.measuring import Measurement, interval_starts, measure, no_window
-from engine.pipeline.results import ConnectionResult, IntervalResult, Role
+from engine.pipeline.results import ConnectionResult, IntervalResult
 from engine.pipeline.setup import MappedRecording, Setup
+from engine.pipeline.storing import load_measurement, save_measurement
+from engine.pipeline.switching import detect_steps
 
 
 def analyze(sources: Sequence[MappedRecording], setup: Setup) -> Iterator[IntervalResult]:
-    """Every interval of the recordings, in time order."""
+    """Every interval of the recordings, in time order. Windows wait on disk until their block is done."""
     reach = [(source, set(interval_starts(source.recording, setup.bus))) for source in sources]
     found = False
-    for start in sorted(set().union(*(starts for _, starts in reach))):
-        if measurement := measure([source for source, starts in reach if start in starts], setup.bus, start):
-            found = True
-            yield assess_interval(measurement, setup, start)
+    for block in blocks(sorted(set().union(*(starts for _, starts in reach)))):
+        with TemporaryDirectory(prefix="pqledger-") as scratch:
+            results = []
+            for start in block:
+                if measurement := measure(
+                    [each for each, starts in reach if start in starts], setup.bus, start
+                ):
+                    results.append(assess_interval(measurement, setup, start))
+                    if len(block) > 1:
+                        save_measurement(measurement, Path(scratch), start)
+            found = found or bool(results)
+            yield from lend_stored(results, Path(scratch), setup)
     if not found:
         raise no_window()
 
 
+def lend_stored(block: Sequence[IntervalResult], folder: Path, setup: Setup) -> list[IntervalResult]:
+    """`lend`, on the windows that `save_measurement` left in `folder`."""
+    return lend(
+        block, lambda start, order: connections(load_measurement(folder, start, [order]), setup), setup
+    )
+
+
 def assess_interval(measurement: Measurement, setup: Setup, start: datetime) -> IntervalResult:
-    results = tuple(
-        ConnectionResult(
-            connection.name,
-            connection.role,
-            {
-                component.key: judge_component(connection, component, setup)
-                for component in components(connection.windows, connection.wiring)
-            },
-        )
-        for connection in connections(measurement, setup.bus)
-    )
-    return IntervalResult(start, bus_result(measurement.instruments[0], results, setup), results)
+    results = tuple(_assess(each, setup, start) for each in connections(measurement, setup))
+    bus = bus_result(measurement.instruments[0], results, setup)
+    bus = replace(bus, notes=bus.notes + measurement.notes(), steps=detect_steps(measurement.grids[0], setup))
+    return IntervalResult(start, bus, results)
 
 
-def judge_component(
-    connection: Connection, component: Component, setup: Setup, *, detail: bool = False
-) -> Judgement:
-    if connection.withheld:
-        return _withheld(connection, component, setup, connection.withheld)
-    fundamental_voltage_v, fundamental_current_a = connection.series(1, PhaseSequence.POSITIVE)
-    return judge(
-        *connection.phasors(component.order),
-        order=component.order,
-        leading=component.leading_sequences(connection.wiring),
-        limit_v=setup.limit_v(component),
-        fundamental_voltage_v=fundamental_voltage_v,
-        fundamental_current_a=fundamental_current_a,
-        short_circuit_mva=setup.bus.short_circuit_mva,
-        flagged=connection.windows.flagged,
-        window_s=connection.windows.window_s,
-        supply=connection.role is Role.SUPPLY,
-        zero_sequence=connection.wiring is Wiring.FOUR_WIRE,
-        detail=detail,
-    )
-
-
-def _withheld(connection: Connection, component: Component, setup: Setup, reason: Message) -> Judgement:
-    """With a reversed current the estimator would assess the network and name the customer."""
-    verdict = None if setup.limit_v(component) is None else Verdict.UNDETERMINED
-    sequences = tuple(
-        Assessment(
-            component.order,
-            sequence,
-            verdict,
-            reason,
-            current_a=rms(connection.series(component.order, sequence)[1]),
-        )
-        for sequence in component.leading_sequences(connection.wiring)
-    )
-    return Judgement(verdict, reason, sequences)
+def _assess(connection: Connection, setup: Setup, start: datetime) -> ConnectionResult:
+    judgements, supports = {}, {}
+    for component in components(connection.windows, connection.wiring):
+        support = declared(connection, component, setup, start)
+        judgements[component.key] = judgement = judge_component(connection, component, setup, support)
+        if support and judgement.basis is not Basis.MEASURED:
+            supports[component.key] = support
+    return ConnectionResult(connection.name, connection.role, judgements, supports)

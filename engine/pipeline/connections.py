@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,9 +18,10 @@ from engine.common import (
     gettext_noop,
     to_sequences,
 )
-from engine.metering import Windows, on_grid
+from engine.metering import Windows, join, on_grid
 from engine.pipeline.measuring import Measurement
 from engine.pipeline.results import Role
+from engine.pipeline.setup import Setup
 
 # Below this share of the bus's throughput, what the currents fail to balance by is the transformers' error.
 _MATERIAL_REMAINDER = 0.05
@@ -31,11 +34,32 @@ _IN_DOUBT = Message(
         "for the network. Correct or confirm its channel map."
     ),
 )
+_SUM_IN_DOUBT = Message(
+    "sum_in_doubt",
+    gettext_noop(
+        "This current is computed from several feeders', and the wiring of one of them is in doubt. "
+        "Correct or confirm the channel map."
+    ),
+)
+_UNALIGNED = Message(
+    "instruments_unaligned",
+    gettext_noop(
+        "This current is computed from those of separate instruments, which could not be aligned. "
+        "Check their clocks and phases, or record these feeders on one instrument."
+    ),
+)
+_OPEN_RING = Message(
+    "ring_incomplete",
+    gettext_noop(
+        "A branch of this ring was not recorded, and the others alone would show the network's sources "
+        "as the ring's. Record all its branches at the same time."
+    ),
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Connection:
-    """A feeder, or the unmetered remainder, on a regular grid of windows."""
+    """A feeder, a ring or the unmetered remainder, on a regular grid of windows."""
 
     name: str
     role: Role
@@ -55,6 +79,17 @@ class Connection:
         """Voltage and current of one sequence of one order, a value for each window."""
         voltage_v, current_a = self.phasors(order)
         return in_sequence(voltage_v, sequence), in_sequence(current_a, sequence)
+
+    @cached_property
+    def fundamentals(self) -> tuple[Phasors, Phasors]:
+        return self.series(1, PhaseSequence.POSITIVE)
+
+    def load_s(self, part: slice = slice(None)) -> complex | None:
+        """The mean fundamental current over the mean fundamental voltage."""
+        voltage_v, current_a = (each[part] for each in self.fundamentals)
+        usable = np.isfinite(voltage_v + current_a) & ~self.windows.flagged[part]
+        total_v = voltage_v[usable].sum(dtype=complex)
+        return complex(current_a[usable].sum(dtype=complex) / total_v) if total_v else None
 
 
 def in_sequence(phases: Phasors, sequence: PhaseSequence) -> Phasors:
@@ -79,49 +114,65 @@ def components(windows: Windows, wiring: Wiring) -> list[Component]:
     return unbalance[wiring] + [Component(order) for order in windows.orders if order > 1]
 
 
-def connections(measurement: Measurement, bus: BusSpec) -> list[Connection]:
-    """Each feeder against its own instrument's voltage, then the remainder where there is one."""
-    feeders = [
-        Connection(
+def connections(measurement: Measurement, setup: Setup) -> list[Connection]:
+    """Each feeder against its own instrument's voltage, each ring as one, then any remainder."""
+    feeders = {
+        name: Connection(
             name,
-            Role.SUPPLY if name in bus.supplies else Role.CUSTOMER,
+            Role.SUPPLY if name in setup.bus.supplies else Role.CUSTOMER,
             windows,
             current_a,
-            measured_wiring(windows, bus),
+            measured_wiring(windows, setup.bus),
             _IN_DOUBT if name in measurement.withheld else None,
         )
-        for windows in map(on_grid, measurement.instruments)
+        for windows in measurement.grids
         for name, current_a in windows.currents_a.items()
-    ]
-    return feeders + _remainder(feeders)
+    }
+    found = [each for name, each in feeders.items() if not any(name in ring for ring in setup.rings.values())]
+    for name, members in setup.rings.items():
+        if metered := [feeders[member] for member in members if member in feeders]:
+            role = Role.SUPPLY if set(members) & set(setup.bus.supplies) else Role.CUSTOMER
+            ring = replace(_summed(metered, measurement), name=name, role=role)
+            found.append(ring if len(metered) == len(members) else replace(ring, withheld=_OPEN_RING))
+    return found + _remainder(list(feeders.values()), measurement)
 
 
-def _remainder(feeders: list[Connection]) -> list[Connection]:
-    if not feeders or any(feeder.windows is not feeders[0].windows for feeder in feeders):
-        return []
-    supplied = any(feeder.role is Role.SUPPLY for feeder in feeders)
-    remainder = replace(
-        feeders[0],
-        name="",
-        role=Role.CUSTOMER if supplied else Role.SUPPLY,
-        current_a=-np.sum([feeder.current_a for feeder in feeders], axis=0),
-        withheld=None,
-    )
-    if any(feeder.withheld for feeder in feeders):
-        text = gettext_noop(
-            "This current is computed from the metered feeders, and the wiring of one of them is in doubt. "
-            "Settle that in the channel map."
-        )
-        remainder = replace(remainder, withheld=Message("sum_in_doubt", text))
-    throughput_a = sum(_fundamental_a(feeder) for feeder in feeders) / 2
-    return [] if supplied and _fundamental_a(remainder) <= _MATERIAL_REMAINDER * throughput_a else [remainder]
-
-
-def _fundamental_a(connection: Connection) -> float:
-    return rms(connection.phasors(1)[1]) or 0.0
+def spanning(parts: Sequence[Connection]) -> Connection:
+    """One connection over consecutive intervals. Raises InputError where unlike instruments measured them."""
+    windows = on_grid(join([replace(each.windows, currents_a={"": each.current_a}) for each in parts]))
+    withheld = next((each.withheld for each in parts if each.withheld), None)
+    return replace(parts[0], windows=windows, current_a=windows.currents_a[""], withheld=withheld)
 
 
 def rms(values: Phasors) -> float | None:
     """Of the values that are there; None if there is none."""
     present = np.abs(values[np.isfinite(values)]).astype(float)
     return float(np.sqrt(np.mean(present**2))) if present.size else None
+
+
+def _summed(feeders: Sequence[Connection], measurement: Measurement) -> Connection:
+    """On their own instrument's windows if they share one, else on the first instrument's."""
+    total = replace(feeders[0], withheld=_SUM_IN_DOUBT if any(each.withheld for each in feeders) else None)
+    if all(each.windows is total.windows for each in feeders):
+        return replace(total, current_a=np.sum([each.current_a for each in feeders], axis=0))
+    first = measurement.grids[0]
+    moved = [measurement.on_first_grid(each.current_a, each.windows) for each in feeders]
+    aligned = [each for each in moved if each is not None]
+    if len(aligned) < len(moved):
+        return replace(total, current_a=np.full_like(total.current_a, np.nan), withheld=_UNALIGNED)
+    wiring = total.wiring if first.zero_sequence_voltage else Wiring.THREE_WIRE
+    return replace(total, windows=first, current_a=np.sum(aligned, axis=0), wiring=wiring)
+
+
+def _remainder(feeders: Sequence[Connection], measurement: Measurement) -> list[Connection]:
+    if not feeders:
+        return []
+    supplied = any(feeder.role is Role.SUPPLY for feeder in feeders)
+    total = _summed(feeders, measurement)
+    throughput_a = sum(rms(feeder.phasors(1)[1]) or 0 for feeder in feeders) / 2
+    imbalance_a = rms(total.phasors(1)[1])
+    if supplied and imbalance_a is not None and imbalance_a <= _MATERIAL_REMAINDER * throughput_a:
+        return []
+    return [
+        replace(total, name="", role=Role.CUSTOMER if supplied else Role.SUPPLY, current_a=-total.current_a)
+    ]

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 
-from engine.common import BusSpec, InputError, Message, Problem, gettext_noop
+from engine.common import BusSpec, InputError, Message, Phasors, Problem, gettext_noop
 from engine.formats import Recording
-from engine.metering import Windows, join, meter
+from engine.metering import Windows, join, meter, on_grid
+from engine.pipeline.alignment import MOST_OFFSET_S, Alignment, align
 from engine.pipeline.setup import MappedRecording
 
 INTERVAL = timedelta(minutes=10)
@@ -22,6 +24,22 @@ class Measurement:
 
     instruments: tuple[Windows, ...]
     withheld: frozenset[str] = frozenset()
+    alignments: tuple[Alignment | None, ...] = ()
+    """Of each other instrument to the first. None where that failed."""
+
+    @cached_property
+    def grids(self) -> tuple[Windows, ...]:
+        return tuple(map(on_grid, self.instruments))
+
+    def on_first_grid(self, phasors: Phasors, grid: Windows) -> Phasors | None:
+        """Phasors of one of `grids`, on the windows of the first."""
+        if grid is self.grids[0]:
+            return phasors
+        alignment = self.alignments[self.grids.index(grid) - 1]
+        return alignment.moved(phasors, grid, self.grids[0]) if alignment else None
+
+    def notes(self) -> tuple[Message, ...]:
+        return tuple(map(_alignment_note, self.alignments))
 
 
 def interval_starts(recording: Recording, bus: BusSpec) -> list[datetime]:
@@ -49,8 +67,10 @@ def measure(sources: Sequence[MappedRecording], bus: BusSpec, start: datetime) -
             withheld |= source.withheld
     if not parts:
         return None
-    instruments = [join(group) for group in _by_instrument(parts)]
-    return Measurement(tuple(sorted(instruments, key=len, reverse=True)), withheld)
+    first, *others = sorted(map(join, _by_instrument(parts)), key=len, reverse=True)
+    return Measurement(
+        (first, *others), withheld, tuple(align(on_grid(first), on_grid(each)) for each in others)
+    )
 
 
 def no_window() -> InputError:
@@ -60,6 +80,25 @@ def no_window() -> InputError:
     )
     remedy = gettext_noop("Record at least 10 minutes of voltages and currents.")
     return InputError(Problem(Message("no_window", cause), Message("record_longer", remedy)))
+
+
+def _alignment_note(alignment: Alignment | None) -> Message:
+    if alignment is None:
+        text = gettext_noop(
+            "Two instruments could not be aligned: they share too little time, or did not see the same "
+            "voltage on the same phases. Each feeder is still judged against its own instrument's voltage."
+        )
+        return Message("not_aligned", text)
+    if alignment.offset_s is None:
+        text = gettext_noop(
+            "Two instruments were aligned by their clocks alone, as the voltage showed no common fluctuation "
+            "within %(reach)d s."
+        )
+        return Message("aligned_by_clock", text, reach=MOST_OFFSET_S)
+    text = gettext_noop(
+        "Two instruments were aligned by the voltage itself. Their clocks differ by about %(offset)d s."
+    )
+    return Message("aligned", text, offset=round(abs(alignment.offset_s)))
 
 
 def _by_instrument(parts: Sequence[Windows]) -> list[list[Windows]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.attribution import Judgement
 from engine.common import Component, to_public
-from engine.pipeline.results import ConnectionResult, IntervalResult
+from engine.pipeline.results import BusResult, ConnectionResult, IntervalResult, allowance_of
 from engine.pipeline.setup import Setup
 from engine.pipeline.summary import BusSummary
 
@@ -35,8 +35,8 @@ def interval_json(interval: IntervalResult) -> dict[str, Any]:
                 for key, level in interval.bus.levels.items()
                 for sequence, each in level.sequences.items()
             ],
-            "feeders": {each.name: _rows(each) for each in interval.connections if each.name},
-            "remainder": remainder and {"role": remainder.role, "components": _rows(remainder)},
+            "feeders": {each.name: _rows(each, interval.bus) for each in interval.connections if each.name},
+            "remainder": remainder and {"role": remainder.role, "components": _rows(remainder, interval.bus)},
         }
     )
     return found
@@ -64,11 +64,15 @@ def compliance_json(bus: BusSummary, setup: Setup) -> list[dict[str, Any]]:
     return found
 
 
-def _rows(connection: ConnectionResult) -> list[dict[str, Any]]:
-    return [row for judgement in connection.judgements.values() for row in _sequence_rows(judgement)]
+def _rows(connection: ConnectionResult, bus: BusResult) -> list[dict[str, Any]]:
+    return [
+        row | {"support": connection.supports.get(key)}
+        for key, judgement in connection.judgements.items()
+        for row in _sequence_rows(judgement, bus.levels[key].limit_v if key in bus.levels else None)
+    ]
 
 
-def _sequence_rows(judgement: Judgement) -> Sequence[dict[str, Any]]:
+def _sequence_rows(judgement: Judgement, limit_v: float | None) -> Sequence[dict[str, Any]]:
     """Every sequence of an order carries the order's verdict and the figures that it was judged by."""
     return [
         {
@@ -84,6 +88,7 @@ def _sequence_rows(judgement: Judgement) -> Sequence[dict[str, Any]]:
             "influence": judgement.influence,
             "basis": judgement.basis,
             "indicative_voltage_v": judgement.indicative_voltage_v,
+            "allowance": allowance_of(judgement, limit_v),
             "worst_phase": judgement.worst_phase,
             "sequence_autonomous_voltage_v": each.autonomous_voltage_v,
         }

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 
-from engine.attribution import Judgement
+from engine.attribution import Allowance, Judgement, KnownAdmittance, Verdict, allowance
 from engine.common import Message, PhaseSequence, gettext_noop
 
 
@@ -37,12 +38,53 @@ def connection_title(name: str, role: Role) -> str:
 
 
 @dataclass(frozen=True)
+class Support:
+    """The admittances from outside an interval that its verdict rests on, and where they come from."""
+
+    admittances: Mapping[PhaseSequence, KnownAdmittance]
+    span: tuple[datetime, datetime] | None = None
+    """That lent them."""
+    declared_by: str = ""
+    grounds: Message | None = None
+
+
+@dataclass(frozen=True)
 class ConnectionResult:
     name: str
-    """Empty for the remainder."""
+    """A feeder's or a ring's. Empty for the remainder."""
     role: Role
     judgements: Mapping[str, Judgement]
     """By component key."""
+    supports: Mapping[str, Support] = field(default_factory=dict)
+
+
+def allowance_of(judgement: Judgement, limit_v: float | None) -> Allowance | None:
+    """For a decided verdict. |J| is taken as Ua·|Y|, an RMS in the worst phase, so that the two agree."""
+    identified = [each for each in judgement.sequences if each.admittance_s is not None]
+    voltage_v = judgement.autonomous_voltage_v
+    if (
+        judgement.verdict not in (Verdict.EXCEEDS, Verdict.WITHIN)
+        or not identified
+        or voltage_v is None
+        or not limit_v
+    ):
+        return None
+    main = max(identified, key=lambda each: each.autonomous_voltage_v or 0)
+    admittance_s = main.admittance_s or 0j
+    source_a = voltage_v * abs(admittance_s) if math.isfinite(voltage_v) else abs(main.source_current_a or 0)
+    return allowance(source_a, admittance_s, limit_v)
+
+
+@dataclass(frozen=True)
+class Step:
+    """A sudden, lasting change of the bus's voltage, which may serve as a switching test."""
+
+    time: datetime
+    component: str
+    """The one that stepped most."""
+    size_pct: float
+    """Of the fundamental."""
+    window_s: float
 
 
 @dataclass(frozen=True)
@@ -78,6 +120,7 @@ class BusResult:
     levels: Mapping[str, BusLevel]
     """By component key."""
     notes: tuple[Message, ...] = ()
+    steps: tuple[Step, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
 
-from engine.common import BusSpec, Component, InputError, Problem
+from engine.attribution import KnownAdmittance
+from engine.common import BusSpec, Component, InputError, Message, PhaseSequence, Problem
 from engine.compliance import BusLimits
 from engine.formats import ChannelMap, Recording
 from engine.wiring import Finding, Severity
@@ -27,9 +29,30 @@ def vetted(findings: Sequence[Finding], file: str) -> frozenset[str]:
 
 
 @dataclass(frozen=True)
+class Declaration:
+    """An admittance that somebody vouches for. It serves only where a record cannot decide by itself."""
+
+    connection: str
+    component: str
+    admittance: KnownAdmittance
+    declared_by: str
+    grounds: Message
+    sequence: PhaseSequence | None = None
+    """None for every sequence that the component leads with."""
+    start: datetime | None = None
+    stop: datetime | None = None
+    load_s: complex | None = None
+    """The connection's load when the admittance was measured. It then holds only at about that load."""
+
+
+@dataclass(frozen=True)
 class Setup:
     bus: BusSpec
     limits: BusLimits
+    rings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Each ring's feeders, by its name. They see each other's sources, and so are assessed as one."""
+    declarations: tuple[Declaration, ...] = ()
+    """Where several apply, the last one does."""
 
     def limit_v(self, component: Component) -> float | None:
         """The normal limit as a phase voltage, on the nominal voltage."""

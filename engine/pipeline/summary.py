@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from engine.attribution import Basis, Judgement, Verdict
+from engine.attribution import Allowance, Basis, Judgement, Verdict
 from engine.common import Component, Message
 from engine.compliance import Tally, tally
 from engine.pipeline.measuring import INTERVAL
-from engine.pipeline.results import BusLevel, IntervalResult, Party, Role
+from engine.pipeline.results import BusLevel, IntervalResult, Party, Role, allowance_of
 from engine.pipeline.setup import Setup
 
 
@@ -33,6 +33,7 @@ class Cell:
     influence: float | None = None
     indicative_voltage_v: float | None = None
     basis: Basis | None = None
+    allowance: Allowance | None = None
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class _Collector:
         if judgement.verdict not in self.worst or rank > self.worst[judgement.verdict][0]:
             self.worst[judgement.verdict] = rank, interval.start, judgement
 
-    def cell(self) -> Cell:
+    def cell(self, limit_v: float | None) -> Cell:
         order = [Verdict.EXCEEDS, Verdict.WITHIN, Verdict.NEGLIGIBLE, Verdict.UNDETERMINED, None]
         if 2 * self.counts[Verdict.UNDETERMINED] > self.counts.total():
             order.insert(1, Verdict.UNDETERMINED)
@@ -106,6 +107,7 @@ class _Collector:
             worst.influence,
             worst.indicative_voltage_v,
             worst.basis,
+            allowance_of(worst, limit_v),
         )
 
 
@@ -139,7 +141,12 @@ def summarise(intervals: Iterable[IntervalResult], setup: Setup) -> Summary:
     )
     connections = [
         ConnectionSummary(
-            name, role, {key: cells[key].cell() for key in sorted(cells, key=Component.from_key)}
+            name,
+            role,
+            {
+                key: cells[key].cell(setup.limit_v(Component.from_key(key)))
+                for key in sorted(cells, key=Component.from_key)
+            },
         )
         for (name, role), cells in collectors.items()
     ]

@@ -37,6 +37,16 @@ class Unattended:
             )
         )
 
+    def rings(self, groups: Sequence[Sequence[str]]) -> dict[str, tuple[str, ...]]:
+        """Each named after its feeders. Groups that share a feeder are one ring."""
+        feeders = [name for _, _, each in self.mapped for name in each.feeders]
+        _check_feeders([name for group in groups for name in group], feeders)
+        merged: list[set[str]] = []
+        for group in map(set, groups):
+            touching = [each for each in merged if each & group]
+            merged = [each for each in merged if each not in touching] + [group.union(*touching)]
+        return {" + ".join(sorted(ring)): tuple(sorted(ring)) for ring in merged}
+
     def corrected_map(self) -> ChannelMap:
         """All recordings' maps as one, with every correction made that the checks offer."""
         maps = []

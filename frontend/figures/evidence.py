@@ -79,6 +79,30 @@ def over_time(
     return made
 
 
+def marked_states(
+    times_us: Integers, voltage_v: Phasors, states: Sequence[tuple[datetime, datetime]] | None, time_zone: str
+) -> Figure:
+    """Every window is drawn, so that zooming in finds the very one in which the switching fell."""
+    made = figure(280, xaxis=time_axis(time_zone), yaxis={"title": _("Bus's voltage, V")})
+    made.add_scatter(
+        x=clock_times(times_us, time_zone),
+        y=np.abs(voltage_v),
+        mode="lines",
+        line={"color": BLUE, "width": 1},
+    )
+    if not states:
+        return made
+    marks_us = np.array([int(moment.timestamp() * 1e6) for state in states for moment in state])
+    margin_us = 2 * (marks_us[-1] - marks_us[0])
+    # The first window leads, as it fixes the offset of the zone.
+    moments_us = np.array([times_us[0], marks_us[0] - margin_us, *marks_us, marks_us[-1] + margin_us])
+    _first, left, *marks, right = clock_times(moments_us, time_zone).tolist()
+    for name, start, stop in ((_("Before"), *marks[:2]), (_("After"), *marks[2:])):
+        label = {"text": name, "textposition": "top center"}
+        made.add_vrect(start, stop, fillcolor=GREY, opacity=0.2, line_width=0, label=label)
+    return made.update_xaxes(range=[left, right])
+
+
 def admittance_plane(assessment: Assessment) -> Figure | None:
     evidence = assessment.evidence
     parts = [part.admittance_s for part in evidence.parts]

@@ -21,6 +21,7 @@ for function in (
     numbers.engineering,
     numbers.exact,
     numbers.percent,
+    numbers.share,
     numbers.polar,
     numbers.interval,
     numbers.duration,

@@ -1,4 +1,5 @@
 from apps.campaigns.models.campaigns import Campaign
+from apps.campaigns.models.declarations import Declaration, SwitchingTest
 from apps.campaigns.models.results import Analysis, AnalysisInput, Connection, Interval, Member, Verdict
 from apps.campaigns.models.uploads import MappedFeeder, Recording, StoredFile, Upload
 
@@ -7,11 +8,13 @@ __all__ = [
     "AnalysisInput",
     "Campaign",
     "Connection",
+    "Declaration",
     "Interval",
     "MappedFeeder",
     "Member",
     "Recording",
     "StoredFile",
+    "SwitchingTest",
     "Upload",
     "Verdict",
 ]

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -17,9 +16,9 @@ from apps.campaigns.models.uploads import Recording
 from apps.common.models import AnalystsQuerySet, Record, ScopedQuerySet
 from apps.jobs.models import Job
 from apps.networks.models import Feeder, FeederRole
-from engine.attribution import Judgement
-from engine.common import from_stored
-from engine.pipeline import BusResult, Role, Setup, connection_title
+from engine.attribution import Allowance, Judgement
+from engine.common import Component, from_stored
+from engine.pipeline import BusResult, Role, Setup, Support, allowance_of, connection_title, stamp
 
 
 class AnalysisQuerySet(ScopedQuerySet["Analysis"]):
@@ -109,7 +108,7 @@ class ConnectionQuerySet(ScopedQuerySet["Connection"]):
 
 
 class Connection(Record):
-    """What gets verdicts in an analysis: a feeder, or the unmetered remainder, which has no name."""
+    """What gets verdicts in an analysis: a feeder, a ring, or the unmetered remainder, which has no name."""
 
     analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="connections")
     name = models.CharField(max_length=200, blank=True)
@@ -144,16 +143,10 @@ class IntervalQuerySet(ScopedQuerySet["Interval"]):
         return self.filter(analysis__in=Analysis.objects.visible_to(user).finished())
 
 
-def stamp(start: datetime) -> str:
-    """An interval's name in URLs and file names."""
-    return start.astimezone(UTC).strftime("%Y%m%dT%H%MZ")
-
-
 class Interval(Record):
     analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="intervals")
     start = models.DateTimeField()
     stored_bus = models.JSONField()
-    instruments = models.PositiveSmallIntegerField(help_text="How many files of windows it has.")
 
     objects = IntervalQuerySet.as_manager()
 
@@ -167,9 +160,6 @@ class Interval(Record):
     @cached_property
     def bus(self) -> BusResult:
         return from_stored(BusResult, self.stored_bus)
-
-    def windows_path(self, instrument: int) -> Path:
-        return self.analysis.folder / f"{self}-{instrument}.parquet"
 
 
 class Outcome(models.TextChoices):
@@ -192,6 +182,7 @@ class Verdict(models.Model):
     component = models.CharField(max_length=5, help_text="u2, u0, or h and the order.")
     verdict = models.CharField(max_length=20, choices=Outcome, blank=True)
     stored_judgement = models.JSONField()
+    stored_support = models.JSONField(null=True)
 
     objects = VerdictQuerySet.as_manager()
 
@@ -207,3 +198,12 @@ class Verdict(models.Model):
     @cached_property
     def judgement(self) -> Judgement:
         return from_stored(Judgement, self.stored_judgement)
+
+    @cached_property
+    def support(self) -> Support | None:
+        return from_stored(Support, self.stored_support)
+
+    @property
+    def allowance(self) -> Allowance | None:
+        limit_v = self.connection.analysis.setup.limit_v(Component.from_key(self.component))
+        return allowance_of(self.judgement, limit_v)

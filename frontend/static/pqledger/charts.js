@@ -31,3 +31,14 @@ document.addEventListener("toggle", drawCharts, true);
 document.addEventListener("htmx:beforeCleanupElement", ({ target }) => {
   if (target.classList?.contains("js-plotly-plot")) Plotly.purge(target);
 });
+
+// A button that copies the first chart's visible time range into its form's NAME_start and NAME_stop.
+document.addEventListener("click", ({ target }) => {
+  const name = target.dataset?.takesRange;
+  const range = name && document.querySelector(".js-plotly-plot")?.layout.xaxis.range;
+  if (!range) return;
+  ["start", "stop"].forEach((end, position) => {
+    const [day, clock = "00:00"] = range[position].split(" ");
+    target.form.elements[`${name}_${end}`].value = `${day}T${clock.slice(0, 12)}`;
+  });
+});

@@ -31,7 +31,10 @@ def test_a_change_inside_the_connection_gives_minus_the_rest_of_the_network():
 
 
 def test_either_the_cut_or_the_added_admittance_brings_a_customer_to_its_limit():
-    found = allowance(autonomous_voltage_v=800, admittance_s=0.03 - 0.04j, limit_v=200)
+    found = allowance(source_current_a=40, admittance_s=0.03 - 0.04j, limit_v=200)
     assert (found.source_current_a, found.allowed_current_a) == pytest.approx((40, 10))
-    assert (found.cut_pct, found.needed_admittance_s) == pytest.approx((75, 0.2))
-    assert allowance(100, 0.05, 200).cut_pct == 0
+    assert (found.cut_pct, found.needed_admittance_s, found.added_admittance_s) == pytest.approx(
+        (75, 0.2, 0.15)
+    )
+    assert allowance(5, 0.05, 200).cut_pct == 0
+    assert allowance(5, 0, 200).cut_pct == 100
