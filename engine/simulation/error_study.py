@@ -76,7 +76,7 @@ def study_point(plan: StudyPlan, advance: Callable[[int], None] = lambda windows
 
 
 def simulate_record(plan: StudyPlan, number: int) -> Draw:
-    """A record's random numbers depend on its number alone, so that a sweep shows the change, not chance."""
+    """Records of one number and length share their random numbers, so that sweeps are smooth."""
     # It brings scipy.signal, which would add a second to every start of the site.
     from engine.simulation.families_bus import Bus, first_order, turn, white
 

@@ -10,6 +10,7 @@ from engine.common import Message, gettext_noop
 
 OURS = "ours"
 ENOUGH_PCT = 90.0
+INTERVAL_S = 600.0
 
 
 @dataclass(frozen=True)
@@ -94,12 +95,16 @@ class StudyResult:
             yield _at(best, "study_measure", _MEASURE)
             if noisiest and noisiest is self.by_noise[-1]:
                 yield _at(noisiest, "study_any_noise", _ANY_NOISE)
+            elif noisiest and noisiest.duration_s < best.duration_s:
+                yield _at(noisiest, "study_or_measure", _OR_MEASURE)
             elif noisiest:
                 yield _at(noisiest, "study_most_noise", _MOST_NOISE)
             if not longest.enough:
                 yield _at(longest, "study_longer_is_worse", _LONGER_IS_WORSE)
 
     def _cautions(self) -> Iterator[Message]:
+        if (best := self.recommended) and best.duration_s > INTERVAL_S:
+            yield _at(best, "study_beyond_interval", _BEYOND_INTERVAL)
         points = (*self.by_duration, *self.by_noise, *self.by_fluctuation)
         worst = max(points, key=lambda point: point.scores[0].wrong_pct)
         if worst.scores[0].wrong_pct:
@@ -107,9 +112,9 @@ class StudyResult:
 
 
 _MEASURE = gettext_noop(
-    "Measure for %(duration)s with noise of no more than %(noise)g %%: the verdict is then right at least "
-    "9 times in 10."
+    "Measure for %(duration)s with noise of at most %(noise)g %%: at least 9 verdicts in 10 are then right."
 )
+_OR_MEASURE = gettext_noop("Or measure for only %(duration)s, with noise of at most %(noise)g %%.")
 _HOPELESS = gettext_noop(
     "With noise of %(noise)g %%, no duration up to %(duration)s gives the right verdict 9 times in 10."
 )
@@ -119,6 +124,9 @@ _ANY_NOISE = gettext_noop("Over %(duration)s, even noise of %(noise)g %%, the mo
 _MOST_NOISE = gettext_noop("Over %(duration)s, the noise may be up to %(noise)g %%.")
 _LONGER_IS_WORSE = gettext_noop(
     "Longer is not better here: over %(duration)s, only %(right).0f %% are right."
+)
+_BEYOND_INTERVAL = gettext_noop(
+    "A campaign is assessed in 10-minute intervals, so %(duration)s help only if the load stays unchanged."
 )
 _WRONG = gettext_noop(
     "Some verdicts were wrong: at worst %(wrong).2g %%, over %(duration)s with noise of %(noise)g %% and a "

@@ -15,7 +15,6 @@ from frontend.figures.style import INK, LIMIT, figure, lines, text
 QUANTITIES = ("admittance", "source_current", "autonomous_voltage")
 # Without noise an error is mere rounding, and would stretch the axis over a dozen empty decades.
 LEAST_ERROR_PCT = 0.001
-HEIGHT = 360
 _LOOKS = {
     OURS: (INK, "circle", "solid"),
     "consecutive_pairs": ("#7b8798", "x-thin-open", "dot"),
@@ -39,6 +38,11 @@ class Sweep:
     @property
     def values(self) -> list[float]:
         return [getattr(point, self.field) for point in self.points]
+
+    @property
+    def height(self) -> int:
+        """On a phone, the legend takes a row for each estimator."""
+        return 270 + 20 * len(self.points[0].scores)
 
     def label(self, point: Point) -> str:
         value = getattr(point, self.field)
@@ -66,7 +70,7 @@ def rows(point: Point) -> list[tuple[str, Score]]:
 
 def our_verdicts(along: Sweep) -> Figure:
     made = figure(
-        HEIGHT,
+        along.height,
         barmode="stack",
         legend={"traceorder": "normal"},
         xaxis={"title": along.title, "type": "category"},
@@ -74,7 +78,7 @@ def our_verdicts(along: Sweep) -> Figure:
     )
     for field, name, colour, pattern in (
         ("right_pct", _("Right"), "#4f9f79", ""),
-        ("undetermined_pct", _("Undetermined"), "#f0d898", "."),
+        ("undetermined_pct", _("Undetermined"), "#f6e3b0", "."),
         ("wrong_pct", _("Wrong"), LIMIT, "x"),
     ):
         shares = [getattr(point.scores[0], field) for point in along.points]
@@ -83,7 +87,10 @@ def our_verdicts(along: Sweep) -> Figure:
                 x=[along.label(point) for point in along.points],
                 y=shares,
                 name=text(name),
-                marker={"color": colour, "pattern": {"shape": pattern, "solidity": 0.2}},
+                marker={
+                    "color": colour,
+                    "pattern": {"shape": pattern, "fillmode": "overlay", "solidity": 0.08},
+                },
                 hovertext=[lines(name, numbers.percent(share)) for share in shares],
                 hoverinfo="text",
             )
@@ -92,7 +99,7 @@ def our_verdicts(along: Sweep) -> Figure:
 
 
 def wrong_verdicts(along: Sweep) -> Figure:
-    made = figure(HEIGHT, xaxis=along.axis(), showlegend=True)
+    made = figure(along.height, xaxis=along.axis(), showlegend=True)
     worst_pct = max(score.wrong_pct for point in along.points for score in point.scores)
     top_pct = max(10.0, 1.08 * worst_pct)
     made.update_yaxes(title=_("Wrong verdicts, %"), range=[-0.04 * top_pct, top_pct])
@@ -104,7 +111,7 @@ def wrong_verdicts(along: Sweep) -> Figure:
 
 def errors(along: Sweep, quantity: str, statistic: str) -> Figure:
     title = _("Median error, %") if statistic == "median" else _("90th percentile of the error, %")
-    made, drawn = figure(HEIGHT + 60, xaxis=along.axis(), showlegend=True), []
+    made, drawn = figure(along.height + 40, xaxis=along.axis(), showlegend=True), []
     for scores in zip(*(point.scores for point in along.points), strict=True):
         spreads = [getattr(score, quantity) for score in scores]
         exact = [getattr(each, f"{statistic}_pct", math.nan) for each in spreads]

@@ -91,14 +91,16 @@ def test_a_study_sweeps_through_the_chosen_point_repeats_itself_and_can_be_store
     assert from_stored(StudyResult, to_stored(result)) == result
 
 
-def sweeps(by_duration, by_noise, by_fluctuation=(0, 0), wrong_pct=0):
+def sweeps(by_duration, by_noise, by_fluctuation=(0, 0), wrong_pct=0, longest_s=600):
     def point(right_pct, duration_s=60, noise_pct=2, fluctuation_pct=10):
         scores = (Score(OURS, right_pct, 100 - right_pct - wrong_pct, wrong_pct, 0),)
         return Point(duration_s, noise_pct, fluctuation_pct, scores, Message("steady", "Nothing moved."))
 
     return StudyResult(
         point(by_duration[1]),
-        tuple(point(share, duration_s=at) for share, at in zip(by_duration, (30, 60, 600), strict=True)),
+        tuple(
+            point(share, duration_s=at) for share, at in zip(by_duration, (30, 60, longest_s), strict=True)
+        ),
         tuple(point(share, noise_pct=at) for share, at in zip(by_noise, (0, 1, 2), strict=True)),
         tuple(point(share, fluctuation_pct=at) for share, at in zip(by_fluctuation, (10, 20), strict=True)),
     )
@@ -107,10 +109,12 @@ def sweeps(by_duration, by_noise, by_fluctuation=(0, 0), wrong_pct=0):
 @pytest.mark.parametrize(
     ("result", "phrases"),
     [
-        (sweeps((50, 90, 99), (99, 99, 90)), ["for 1 min with noise of no more than 2 %", "even noise of 2"]),
-        (sweeps((92, 80, 99), (99, 99, 80)), ["for 10 min", "Over 1 min, the noise may be up to 1 %"]),
+        (sweeps((50, 90, 99), (99, 99, 90)), ["for 1 min with noise of at most 2 %", "even noise of 2"]),
+        (sweeps((92, 80, 99), (99, 99, 80)), ["for 10 min", "only 1 min, with noise of at most 1 %"]),
+        (sweeps((95, 95, 99), (99, 99, 80)), ["for 30 s", "Over 1 min, the noise may be up to 1 %"]),
+        (sweeps((0, 0, 99), (0, 0, 0), longest_s=1800), ["for 30 min", "30 min help only if"]),
         (sweeps((92, 80, 70), (99, 80, 80)), ["for 30 s", "over 10 min, only 70 %"]),
-        (sweeps((0, 0, 0), (99, 95, 0)), ["for 1 min with noise of no more than 1 %", "no duration"]),
+        (sweeps((0, 0, 0), (99, 95, 0)), ["for 1 min with noise of at most 1 %", "no duration"]),
         (sweeps((0, 0, 0), (99, 0, 0), (0, 95)), ["no duration", "Nothing moved", "Nor does", "of 20 %"]),
         (sweeps((95, 95, 95), (95, 95, 95), wrong_pct=4), ["for 30 s", "even noise", "at worst 4 %"]),
     ],
