@@ -51,9 +51,20 @@ class Sweep:
         return numbers.exact(value, _("s")) if value % 60 else numbers.exact(value / 60, _("min"))
 
     def axis(self) -> dict[str, Any]:
-        """Noise starts at zero, which a logarithmic axis lacks."""
-        ticks = {"tickvals": self.values, "ticktext": [self.label(point) for point in self.points]}
-        return {"title": self.title, "type": "linear" if self.name == "noise" else "log"} | ticks
+        """Noise starts at zero, which a logarithmic axis lacks. Crowded labels are dropped."""
+        linear = self.name == "noise"
+        places = [value if linear else math.log(value) for value in self.values]
+        labelled = [0]
+        for index, place in enumerate(places):
+            if place - places[labelled[-1]] > 0.08 * (places[-1] - places[0]):
+                labelled.append(index)
+        return {
+            "title": self.title,
+            "type": "linear" if linear else "log",
+            "tickvals": [self.values[index] for index in labelled],
+            "ticktext": [self.label(self.points[index]) for index in labelled],
+            "tickangle": -45,
+        }
 
 
 def sweep(result: StudyResult, name: str) -> Sweep:
