@@ -46,6 +46,10 @@ class RowSet:
     def used(self) -> bool:
         return any(row.use.value() for row in self.rows)
 
+    @property
+    def inverted(self) -> bool:
+        return all(row.inverted.value() for row in self.rows)
+
 
 class MapForm(forms.Form):
     """A row's use is "voltage", or a feeder as "ROLE:NAME", which need not exist yet."""
@@ -145,7 +149,7 @@ class MapForm(forms.Form):
         choices = [("", gettext("Not used")), (VOLTAGE, gettext("The bus's voltage"))]
         choices += [(f"{role}:{name}", name) for name, role in self.roles.items()]
         labels = {
-            FeederRole.CUSTOMER: gettext("New feeder: %(name)s"),
+            FeederRole.CUSTOMER: gettext("New customer's: %(name)s"),
             FeederRole.SUPPLY: gettext("New supply: %(name)s"),
         }
         names = [group.name[:NAME_LENGTH] for group in self.groups if group.quantity is Quantity.CURRENT]

@@ -35,11 +35,14 @@ class UploadSerializer(serializers.ModelSerializer[Upload]):
     job = JobSerializer()
     files = FileSerializer(many=True)
     warnings = serializers.ListField(child=MessageField())
+    held_back = serializers.ListField(
+        child=MessageField(), help_text="Why an unattended upload was not analysed."
+    )
 
     class Meta:
         model = Upload
         fields = ["id", "campaign", "job", "files", "options", "unattended", "warnings", "recordings"]
-        fields += ["replaced_by", "created_at"]
+        fields += ["held_back", "replaced_by", "created_at"]
 
 
 class ReadAgainSerializer(serializers.Serializer[Any]):

@@ -6,7 +6,7 @@ import math
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -47,9 +47,8 @@ def read_upload(run: Run) -> None:
         with run.commit():
             Recording.objects.bulk_create(rows)
             upload.warnings = storable(reading.warnings)
-            upload.save(update_fields=["warnings"])
-            if upload.unattended:
-                _go_on_unattended(upload, rows)
+            upload.held_back = storable(_go_on_unattended(upload, rows) if upload.unattended else [])
+            upload.save(update_fields=["warnings", "held_back"])
         undo.pop_all()
 
 
@@ -136,18 +135,33 @@ def _recording_row(upload: Upload, recording: formats.Recording, time_zone: str)
     )
 
 
-def _go_on_unattended(upload: Upload, recordings: list[Recording]) -> None:
+def _go_on_unattended(upload: Upload, recordings: list[Recording]) -> list[Message]:
+    """Returns what kept it from that, if anything did."""
     drafts = {recording: mapping.draft_for(recording) for recording in recordings}
-    findings = [finding for recording, draft in drafts.items() for finding in mapping.check(recording, draft)]
-    if any(draft.new_feeders for draft in drafts.values()):
-        return
-    if any(finding.severity is not wiring.Severity.NOTE for finding in findings):
-        return
+    new_feeder = gettext_noop("Not analysed unattended: the bus has no feeder “%(name)s”. Confirm the map.")
+    doubt = gettext_noop("Not analysed unattended. %(cause)s %(remedy)s")
+    obstacles = [
+        Message("needs_analyst", new_feeder, name=name)
+        for draft in drafts.values()
+        for name in draft.new_feeders
+    ]
+    obstacles += [
+        Message("needs_analyst", doubt, cause=finding.cause, remedy=finding.remedy)
+        for recording, draft in drafts.items()
+        for finding in mapping.check(recording, draft)
+        if finding.severity is not wiring.Severity.NOTE
+    ]
+    if obstacles:
+        return obstacles
     for recording, draft in drafts.items():
         mapping.confirm(recording, draft, user=None)
-    # Another recording's map may no longer fit the bus. That is no fault of this upload.
-    with suppress(InputError):
+    try:
         start_analysis(upload.campaign, upload.created_by)
+    except InputError as error:
+        return [
+            Message("needs_analyst", doubt, cause=each.cause, remedy=each.remedy) for each in error.problems
+        ]
+    return []
 
 
 def _sources(

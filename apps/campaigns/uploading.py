@@ -70,6 +70,11 @@ def _queue(
         unattended=unattended,
         created_by=user,
     )
+    # A sample that is uploaded again is no less simulated for that.
+    if StoredFile.objects.filter(
+        sha256__in=[file.sha256 for file in files], upload__campaign__simulated=True
+    ).exists():
+        Campaign.objects.filter(pk=campaign.pk).update(simulated=True)
     for file in files:
         file.upload = upload
     StoredFile.objects.bulk_create(files)

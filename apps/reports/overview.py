@@ -108,6 +108,7 @@ def provenance(user: User, analysis: Analysis) -> dict[str, Any]:
     return {
         "inputs": found,
         "wiring_warnings": [pair for pair in findings if pair[1].severity is Severity.WARNING],
+        "wiring_notes": list(dict.fromkeys(each for _, each in findings if each.severity is Severity.NOTE)),
         "reading_warnings": [warning for upload in uploads for warning in upload.warnings],
     }
 

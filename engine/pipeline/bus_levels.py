@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -25,6 +26,7 @@ def bus_result(windows: Windows, results: Sequence[ConnectionResult], setup: Set
             levels[component.key] = attributed(level, component.key, results)
     frequencies_hz = windows.frequency_hz[np.isfinite(windows.frequency_hz)]
     return BusResult(
+        first_window=datetime.fromtimestamp(windows.start_us[0] / 1e6, UTC),
         windows=len(windows),
         duration_s=len(windows) * windows.window_s,
         flagged_windows=int(windows.flagged.sum()),

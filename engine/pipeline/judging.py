@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from engine.attribution import Assessment, Judgement, Verdict, judge
-from engine.common import Component, Message, Wiring
+from engine.common import Component, Message, Wiring, gettext_noop
 from engine.pipeline.connections import Connection, rms
 from engine.pipeline.results import Role, Support
 from engine.pipeline.setup import Setup
+
+_INCOMPLETE = Message(
+    "incomplete_phasors",
+    gettext_noop(
+        "The record lacks some of this component's phasors. A verdict takes the magnitude and the angle of "
+        "the voltage and of the current in every phase, for this order and for the fundamental."
+    ),
+)
 
 
 def judge_component(
@@ -20,8 +30,12 @@ def judge_component(
     if connection.withheld:
         return _withheld(connection, component, setup, connection.withheld)
     fundamental_voltage_v, fundamental_current_a = connection.fundamentals
+    voltage_v, current_a = connection.phasors(component.order)
+    if not np.isfinite((voltage_v + current_a).sum(axis=0) + fundamental_current_a).any():
+        return _withheld(connection, component, setup, _INCOMPLETE)
     return judge(
-        *connection.phasors(component.order),
+        voltage_v,
+        current_a,
         order=component.order,
         leading=component.leading_sequences(connection.wiring),
         limit_v=setup.limit_v(component),
@@ -38,7 +52,6 @@ def judge_component(
 
 
 def _withheld(connection: Connection, component: Component, setup: Setup, reason: Message) -> Judgement:
-    """With a reversed current the estimator would assess the network and name the customer."""
     verdict = None if setup.limit_v(component) is None else Verdict.UNDETERMINED
     sequences = tuple(
         Assessment(

@@ -112,6 +112,7 @@ class BusLevel:
 
 @dataclass(frozen=True)
 class BusResult:
+    first_window: datetime
     windows: int
     duration_s: float
     flagged_windows: int

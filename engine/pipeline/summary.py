@@ -58,6 +58,7 @@ class LevelSummary:
 class BusSummary:
     start: datetime
     stop: datetime
+    first_window: datetime
     intervals: int
     flagged_intervals: int
     duration_s: float
@@ -127,6 +128,7 @@ def summarise(intervals: Iterable[IntervalResult], setup: Setup) -> Summary:
     summary = BusSummary(
         start=min(buses),
         stop=max(buses) + INTERVAL,
+        first_window=buses[min(buses)].first_window,
         intervals=len(buses),
         flagged_intervals=len(buses) - len(valid),
         duration_s=sum(bus.duration_s for bus in buses.values()),

@@ -37,4 +37,8 @@ def upload(campaign, *paths, unattended=True):
 def form_data(response):
     """What a browser would send back of the page's form."""
     form = response.context["form"]
-    return {field.name: field.value() for field in form if field.value() not in (None, False)}
+    return {
+        field.name: field.value()
+        for field in form
+        if field.value() is not None and field.value() is not False
+    }

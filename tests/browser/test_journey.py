@@ -76,6 +76,17 @@ def test_a_lone_dat_is_completed_and_a_whole_set_is_remapped(visit, look, tmp_pa
     page.get_by_label("Use all of Smelter as").select_option("supply:Smelter")
     expect(page.locator(".finding")).to_have_count(0)
     expect(page.get_by_label("Smelter Ic: Use")).to_have_value("supply:Smelter")
+    for phase in "abc":
+        page.get_by_label(f"Bakery I{phase}: Ratio").select_text()
+        page.keyboard.type("1.2345", delay=80)
+    for phase in "abc":
+        expect(page.get_by_label(f"Bakery I{phase}: Ratio")).to_have_value("1.2345")
+    page.get_by_label("Ratio of all of Bakery").fill("2")
+    page.keyboard.press("Tab")
+    expect(page.locator("#map-preview").get_by_role("row", name="Bakery")).to_contain_text("133")
+    page.set_viewport_size({"width": 390, "height": 900})
+    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+    look(page, "phone-mapping")
     press(page, "Confirm and analyse")
     expect_heading(page, "Cannot tell")
     expect(page.locator(".answer")).to_contain_text("Record 10 minutes")

@@ -33,6 +33,7 @@ class Upload(Record):
         ),
     )
     warnings = models.JSONField(default=list)
+    held_back = models.JSONField(default=list, help_text="Why an unattended upload was not analysed.")
     replaced_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 

@@ -86,6 +86,7 @@ def _page(
         "campaign": recording.upload.campaign,
         "bus": mapping.bus_of(recording),
         "form": form,
+        "faulty_rows": [row for each in sets for row in each.rows if row.errors],
         "used_sets": shown or sets,
         "other_sets": [each for each in sets if shown and each not in shown],
     }

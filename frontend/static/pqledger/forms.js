@@ -1,9 +1,14 @@
 // Small comforts for forms. Every form also works without them.
 "use strict";
 
+const DOUBLE_CLICK_MS = 1000;
+let lastSent = -Infinity;
+
 document.addEventListener("submit", (event) => {
   const question = event.target.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
+  const repeated = event.target.method === "post" && event.timeStamp - lastSent < DOUBLE_CLICK_MS;
+  if (repeated || (question && !confirm(question))) event.preventDefault();
+  else lastSent = event.timeStamp;
 });
 
 document.addEventListener(
@@ -11,8 +16,9 @@ document.addEventListener(
   ({ target }) => {
     // One choice for a whole set of channels.
     if (target.matches("[data-sets-all]")) {
-      for (const select of target.closest("tbody").querySelectorAll("select[name$='-use']")) {
-        select.value = target.value;
+      for (const field of target.closest("tbody").querySelectorAll(`[name$='-${target.dataset.setsAll}']`)) {
+        if (target.type === "checkbox") field.checked = target.checked;
+        else if (target.value || target.type !== "number") field.value = target.value;
       }
     }
     if (target.matches("[data-submits]")) target.form.requestSubmit();
@@ -31,15 +37,6 @@ document.addEventListener("htmx:xhr:progress", ({ target, detail }) => {
   if (!bar || !detail.lengthComputable) return;
   bar.hidden = false;
   bar.value = Math.max(bar.value, detail.loaded / detail.total);
-});
-
-// A part that htmx replaces keeps its folds open.
-let openFolds = [];
-document.addEventListener("htmx:beforeSwap", () => {
-  openFolds = [...document.querySelectorAll("details[id][open]")].map((fold) => fold.id);
-});
-document.addEventListener("htmx:afterSwap", () => {
-  for (const id of openFolds) document.getElementById(id)?.setAttribute("open", "");
 });
 
 for (const name of ["htmx:sendError", "htmx:responseError"]) {

@@ -4,7 +4,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from apps.campaigns.models import Recording, Upload
+from apps.campaigns.models import Campaign, Recording, Upload
+from apps.common.wording import translate
 from tests.apps.site import upload
 from tests.simulated import START, fifth_harmonic, inverted, signals, write_table, write_waveforms
 
@@ -85,6 +86,14 @@ def test_an_unattended_upload_waits_for_the_analyst_where_the_wiring_is_in_doubt
     run_jobs()
     assert Recording.objects.get().channel_map is None
     assert not campaign.analyses.exists()
+    assert "probably reversed" in translate(Upload.objects.get().held_back[0])
+
+
+def test_a_simulated_file_marks_the_next_campaign_that_it_is_uploaded_to(campaign, table):
+    demo = Campaign.objects.create(bus=campaign.bus, name="Demo", simulated=True)
+    upload(demo, table)
+    upload(campaign, table)
+    assert Campaign.objects.get(pk=campaign.pk).simulated
 
 
 def test_a_failed_reading_leaves_no_stored_series(campaign, table, run_jobs, home, monkeypatch):

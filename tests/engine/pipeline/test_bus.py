@@ -33,7 +33,7 @@ def test_a_distorted_supply_is_the_operators_and_clears_the_customers(recorded, 
     random = np.random.default_rng(3)
     bus = {
         "Supply": connection(random, SUPPLY_S, 2, 0.2, 100),
-        "Bakery": connection(random, 0.15 - 0.05j, 0.5, 0.8, 5),
+        "Bakery": connection(random, 0.15 - 0.05j, 0.5, 0.5, 5),
     }
     (result,) = analyze([recorded(signals(bus, ["Bakery"]))], setup)
     assert verdicts(result) == {"Bakery": "within", "": "exceeds"}
