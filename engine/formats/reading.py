@@ -6,16 +6,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from zoneinfo import ZoneInfo
 
-from engine.common import InputError, Problem, gettext_noop
+from engine.common import InputError, Message, Problem, gettext_noop
 from engine.formats import limits
 from engine.formats.archives import unpack
 from engine.formats.comtrade.reader import read_combined, read_pair
 from engine.formats.inputs import InputFile, Reading, ReadOptions
-from engine.formats.report import Report, excerpt
-from engine.formats.sniffing import Content, sniff
+from engine.formats.report import Report, excerpt, listing
+from engine.formats.sniffing import Content, is_foreign, sniff
 from engine.formats.tables.reader import read_parquet, read_text, read_workbook
 
 _READERS: dict[Content, Callable[[InputFile, Path, ReadOptions], Reading]] = {
@@ -31,11 +31,27 @@ def read(files: Sequence[InputFile], scratch: Path, options: ReadOptions = _NO_O
     """Recordings in the order of their files. They read lazily from `files` and `scratch`, so keep both."""
     _check_options(options)
     problems: list[Problem] = []
+    readings: list[Reading] = []
+    skipped: dict[InputFile, Sequence[Problem]] = {}
     sorted_files = list(_sorted_out(files, scratch, problems))
-    readings = []
-    for reader in _readers(sorted_files, problems):
-        with _collecting(problems):
+    members = {file: content for file, content in sorted_files if file not in files}
+    foreign = [file for file, content in members.items() if is_foreign(file, content, set())]
+    for file in foreign:
+        skipped[file] = _unreadable(file, members[file])
+    for file, reader in _readers([each for each in sorted_files if each[0] not in foreign], problems):
+        try:
             readings.append(reader(scratch, options))
+        except InputError as error:
+            causes = {each.cause.code for each in error.problems}
+            if file in members and is_foreign(file, members[file], causes):
+                skipped[file] = error.problems
+            else:
+                problems += error.problems
+    skipped = {
+        file: each for file, each in skipped.items() if not PurePosixPath(file.name).name.startswith(".")
+    }
+    if not readings and not problems:
+        problems = [problem for each in skipped.values() for problem in each]
     if problems:
         raise InputError(*problems)
     if not readings:
@@ -44,6 +60,10 @@ def read(files: Sequence[InputFile], scratch: Path, options: ReadOptions = _NO_O
             gettext_noop("There is no recording among the files."),
             gettext_noop("Give a COMTRADE record (.cfg with .dat, or .cff) or a phasor table."),
         )
+    if skipped:
+        template = gettext_noop("Left out of the archive, because they are no measurement files: %(files)s.")
+        warning = Message("members_skipped", template, files=listing([file.name for file in skipped], 20))
+        readings.append(Reading((), (warning,)))
     return Reading(
         tuple(recording for each in readings for recording in each.recordings),
         tuple(warning for each in readings for warning in each.warnings),
@@ -93,7 +113,7 @@ def _content(file: InputFile) -> Content:
 
 def _readers(
     files: list[tuple[InputFile, Content]], problems: list[Problem]
-) -> Iterator[Callable[[Path, ReadOptions], Reading]]:
+) -> Iterator[tuple[InputFile, Callable[[Path, ReadOptions], Reading]]]:
     data: defaultdict[str, list[InputFile]] = defaultdict(list)
     for file, content in files:
         if content is Content.DATA:
@@ -104,9 +124,9 @@ def _readers(
     for file, content in files:
         report, stem = Report(file.name), file.stem.casefold()
         if content in _READERS:
-            yield partial(_READERS[content], file)
+            yield file, partial(_READERS[content], file)
         elif content is Content.CONFIG and len(data[stem]) == 1 == configs.count(stem):
-            yield partial(read_pair, file, data[stem][0])
+            yield file, partial(read_pair, file, data[stem][0])
         elif content is Content.CONFIG and data[stem]:
             report.add(
                 "ambiguous_pair",
@@ -127,23 +147,29 @@ def _readers(
                 gettext_noop("Add %(partner)s, which names and scales the channels."),
                 partner=f"{file.stem}.cfg",
             )
-        elif content is Content.EMPTY:
-            report.add(
-                "empty_file",
-                gettext_noop("The file is empty."),
-                gettext_noop("Copy or export it from the instrument again."),
-            )
-        elif content is Content.UNKNOWN:
-            report.add(
-                "wrong_type",
-                gettext_noop("This is not a kind of file that can be read."),
-                gettext_noop(
-                    "Give a COMTRADE record (.cfg with .dat, or .cff), a phasor table (CSV, XLSX or "
-                    "Parquet), "
-                    "or a zip of these."
-                ),
-            )
+        elif content in (Content.EMPTY, Content.UNKNOWN):
+            problems += _unreadable(file, content)
         problems += report.problems
+
+
+def _unreadable(file: InputFile, content: Content) -> list[Problem]:
+    report = Report(file.name)
+    if content is Content.EMPTY:
+        report.add(
+            "empty_file",
+            gettext_noop("The file is empty."),
+            gettext_noop("Copy or export it from the instrument again."),
+        )
+    else:
+        report.add(
+            "wrong_type",
+            gettext_noop("This is not a kind of file that can be read."),
+            gettext_noop(
+                "Give a COMTRADE record (.cfg with .dat, or .cff), a phasor table (CSV, XLSX or Parquet), "
+                "or a zip of these."
+            ),
+        )
+    return report.problems
 
 
 def _check_options(options: ReadOptions) -> None:

@@ -111,6 +111,8 @@ class Recording:
         return first, bisect_left(range(self.samples), stop_s - 1e-9, lo=first, key=time_s)
 
     def start_utc(self, time_zone: str) -> datetime:
-        """The start, read in `time_zone` where the file states no zone."""
+        """The start, read in `time_zone` where the file states no zone. Undated times count from UTC."""
+        if not self.dated:
+            return self.start.replace(tzinfo=UTC)
         start = self.start if self.start.tzinfo else self.start.replace(tzinfo=ZoneInfo(time_zone))
         return start.astimezone(UTC)

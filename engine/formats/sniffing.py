@@ -27,6 +27,8 @@ class Content(Enum):
 
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_PHASOR_COLUMN = re.compile(r"[_ ]h\d+[_ ](?:[km]?[va]|pct|deg)\b", re.IGNORECASE)
+_MEASUREMENT_SUFFIXES = (".cfg", ".dat", ".cff", ".csv", ".tsv", ".xlsx", ".parquet", ".zip")
 _DOCUMENTS = (b"%PDF", b"{\\rtf")
 
 
@@ -56,6 +58,21 @@ def sniff(file: InputFile) -> Content:
     if head.startswith(_DOCUMENTS) or _CONTROL.search(text.rstrip("\0")[:4096]):
         return Content.UNKNOWN
     return Content.CONFIG if file.suffix == ".cfg" else Content.TEXT
+
+
+def is_foreign(file: InputFile, content: Content, causes: set[str]) -> bool:
+    """Whether a file that cannot be read, for `causes`, is no measurement rather than a damaged one."""
+    if content in (Content.EMPTY, Content.UNKNOWN):
+        return file.suffix not in _MEASUREMENT_SUFFIXES
+    unknown = causes == {"unknown_layout"}
+    if content is not Content.TEXT or not causes:
+        return unknown and content is Content.WORKBOOK
+    with file.path.open("rb") as stream:
+        head = stream.read(2**16)
+    names_phasors = _PHASOR_COLUMN.search(head.decode(marked_encoding(head) or "latin-1", "replace"))
+    if file.suffix in _MEASUREMENT_SUFFIXES:
+        return unknown and not names_phasors
+    return unknown or not names_phasors
 
 
 def _is_clutter(file: InputFile) -> bool:

@@ -16,10 +16,10 @@ from engine.formats.tables.layout import Layout
 
 EXAMPLE = "time, Ua_h1_V, Ua_h1_deg, Ua_h5_V, Ua_h5_deg, Smelter:Ia_h5_A, Smelter:Ia_h5_deg"
 
-_COLUMN = re.compile(r"([ui])(ab|bc|ca|a|b|c)[_ ]h0*([1-9]\d{0,3})[_ ](v|kv|a|pct|deg)")
+_COLUMN = re.compile(r"([ui])(ab|bc|ca|a|b|c)[_ ]h0*([1-9]\d{0,3})[_ ]([km]?[va]|pct|deg)")
 _TIME = re.compile(r"(?:time|timestamp|date[ _/]?time|время)(?:[ _]*[(\[]?(s|ms)[)\]]?)?")
 _DATE = ("date", "дата")
-_UNITS = {"v": "V", "kv": "kV", "a": "A", "pct": "pct", "deg": "deg"}
+_UNITS = {unit.lower(): unit for unit in ("V", "kV", "mV", "A", "kA", "mA", "pct", "deg")}
 _PARTS = {"pct": Part.PERCENT, "deg": Part.ANGLE}
 # On a Russian keyboard these are typed for the Latin letters that they look like.
 _LOOKALIKES = str.maketrans("авс", "abc")

@@ -88,3 +88,47 @@ def test_the_description_is_strict_json_and_leaves_missing_values_out(folder):
     assert (record["kind"], record["start"], record["samples"]) == ("waveform", "2026-01-01T00:00:00", 3)
     assert record["channels"] == [{"name": "Ua", "unit": "V", "first": None, "rms": 3}]
     assert "r.dat" in summary["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("readme.txt", "The column Ua_h5_V is in volts."),
+        ("r.pdf", "%PDF-1.4"),
+        ("blank.txt", ""),
+        ("events.csv", "when,what\n1,trip\n"),
+        ("relay.log", b"\xef\xbb\xbfab\xff\xfe"),
+    ],
+)
+def test_a_zips_other_members_are_skipped_with_a_warning_but_alone_are_refused(folder, name, content):
+    members = {"r.cfg": CFG, "r.dat": DAT, ".gitkeep": "", ".~lock.r#": "me", name: content}
+    _, _, warnings = folder.one({"x.zip": zipped(members)})
+    assert warnings["members_skipped"].endswith(f": x.zip/{name}.")
+    assert [each.file for each in folder.problems({"x.zip": zipped({name: content})})] == [f"x.zip/{name}"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("s.cfg", CFG),
+        ("t.csv", ""),
+        ("t.csv", "tiem,Ua_h1_V\n0,1\n"),
+        ("t.txt", "time,Ua_h1_V\n0,-1\n"),
+        ("t.xlsx", b"\0\1\2"),
+    ],
+)
+def test_a_damaged_measurement_in_a_zip_is_still_an_error(folder, name, content):
+    problems = folder.problems({"x.zip": zipped({"r.cfg": CFG, "r.dat": DAT, name: content})})
+    assert {each.file for each in problems} == {f"x.zip/{name}"}
+
+
+def test_a_tables_units_may_have_a_prefix(folder):
+    recording, _, _ = folder.one({"t.csv": "time,Ua_h5_mV,Mill:Ia_h1_kA,Mill:Ia_h5_mA\n0,1,1,1\n"})
+    found = [(each.signal, each.si_unit, each.si_factor) for each in recording.channels]
+    assert found == [("Ua", "V", 1e-3), ("Mill:Ia", "A", 1e3), ("Mill:Ia", "A", 1e-3)]
+
+
+@pytest.mark.parametrize("option", [None, "Asia/Kathmandu"])
+def test_plain_seconds_start_at_midnight_utc_in_any_zone(folder, option):
+    recording, _, _ = folder.one({"t.csv": "time,Ua_h1_V\n0,1\n0.2,1\n"}, time_zone=option)
+    assert recording.start_utc("Asia/Kathmandu").isoformat() == "1970-01-01T00:00:00+00:00"
