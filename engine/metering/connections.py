@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,6 +71,15 @@ class Connection:
         turn = np.exp(-1j * np.outer(orders, np.angle(reference_v))).astype(np.complex64)
         currents_a = {name: each.apply(values) * turn for name, each in self.currents.items()}
         return voltage_v * turn, currents_a
+
+    def voltage_magnitudes_v(self, magnitudes_v: Sequence[Reals]) -> Reals:
+        """Shape (phase, window), from those of each of the voltage's signals."""
+        result = np.full((len(self.voltage.weights), len(magnitudes_v[0])), np.nan, dtype=np.float32)
+        for signal, each in zip(self.voltage.signals, magnitudes_v, strict=True):
+            row = (_PHASES + _LINES).index(signal.phase) % len(result)
+            result[row] = each if self.zero_sequence_voltage else each / math.sqrt(3)
+        result[np.isinf(result)] = np.nan
+        return result
 
 
 def connect(channel_map: ChannelMap, bus: BusSpec) -> Connection:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from engine.common import InputError, Integers, Message, Phasors, Problem, gettext_noop
+from engine.common import InputError, Integers, Message, Phasors, Problem, Reals, gettext_noop
 from engine.metering.connections import Connection
 from engine.metering.signals import to_text
 from engine.metering.windows import Windows
 
 # Ten minutes of windows at the highest frequency, so that one interval always keeps its true time axis.
 _MOST_FILLED = 3600
+
+_Values = TypeVar("_Values", Phasors, Reals)
 
 
 def on_grid(windows: Windows) -> Windows:
@@ -32,9 +35,9 @@ def on_grid(windows: Windows) -> Windows:
     places = np.concatenate([[0], np.cumsum(np.ceil(missing * shortening).astype(np.int64) + 1)])
     count = int(places[-1]) + 1
 
-    def spread(phasors: Phasors) -> Phasors:
-        result = np.full((*phasors.shape[:-1], count), np.nan, dtype=phasors.dtype)
-        result[..., places] = phasors
+    def spread(values: _Values) -> _Values:
+        result = np.full((*values.shape[:-1], count), np.nan, dtype=values.dtype)
+        result[..., places] = values
         return result
 
     offsets_us = np.interp(np.arange(count), places, windows.start_us - windows.start_us[0])
@@ -47,6 +50,7 @@ def on_grid(windows: Windows) -> Windows:
         flagged=flagged,
         voltage_v=spread(windows.voltage_v),
         currents_a={name: spread(each) for name, each in windows.currents_a.items()},
+        voltage_magnitudes_v={order: spread(each) for order, each in windows.voltage_magnitudes_v.items()},
     )
 
 
@@ -87,6 +91,17 @@ def concatenate(parts: Sequence[Windows]) -> Windows:
                 result[:, np.searchsorted(orders, part.orders), first:stop] = piece
         return result
 
+    voltage_v = gather([part.voltage_v for part in parts])
+
+    def magnitudes_v(order: int) -> Reals:
+        """A part that has the order's angles gives the magnitudes of its phasors."""
+        result: Reals = np.abs(voltage_v[:, orders.index(order)])
+        for part, first, stop in zip(parts, bounds, bounds[1:], strict=False):
+            if order in part.voltage_magnitudes_v:
+                result[:, first:stop] = part.voltage_magnitudes_v[order]
+        return result
+
+    bare = sorted({order for part in parts for order in part.voltage_magnitudes_v})
     feeders = dict.fromkeys(name for part in parts for name in part.currents_a)
     return Windows(
         start_us=np.concatenate([part.start_us for part in parts]),
@@ -94,10 +109,11 @@ def concatenate(parts: Sequence[Windows]) -> Windows:
         frequency_hz=np.concatenate([part.frequency_hz for part in parts]),
         flagged=np.concatenate([part.flagged for part in parts]),
         orders=orders,
-        voltage_v=gather([part.voltage_v for part in parts]),
+        voltage_v=voltage_v,
         currents_a={name: gather([part.currents_a.get(name) for part in parts]) for name in feeders},
         zero_sequence_voltage=all(part.zero_sequence_voltage for part in parts),
         two_currents=tuple(name for name in feeders if any(name in part.two_currents for part in parts)),
+        voltage_magnitudes_v={order: magnitudes_v(order) for order in bare},
     )
 
 
@@ -109,6 +125,9 @@ def take(windows: Windows, indices: Integers) -> Windows:
         flagged=windows.flagged[indices],
         voltage_v=windows.voltage_v.take(indices, axis=-1),
         currents_a={name: each.take(indices, axis=-1) for name, each in windows.currents_a.items()},
+        voltage_magnitudes_v={
+            order: each[:, indices] for order, each in windows.voltage_magnitudes_v.items()
+        },
     )
 
 
@@ -117,8 +136,9 @@ def without_repeats(windows: Windows, problem: Callable[[int], Problem]) -> Wind
     repeats = np.flatnonzero(np.diff(windows.start_us) == 0) + 1
     if not len(repeats):
         return windows
-    for phasors in (windows.voltage_v, *windows.currents_a.values()):
-        alike = np.isclose(phasors[..., repeats], phasors[..., repeats - 1], 1e-5, 0, equal_nan=True)
+    magnitudes_v = (each[:, None] for each in windows.voltage_magnitudes_v.values())
+    for values in (windows.voltage_v, *windows.currents_a.values(), *magnitudes_v):
+        alike = np.isclose(values[..., repeats], values[..., repeats - 1], 1e-5, 0, equal_nan=True)
         if not alike.all():
             raise InputError(problem(int(windows.start_us[repeats[np.argmin(alike.all(axis=(0, 1)))]])))
     flagged = windows.flagged.copy()

@@ -27,6 +27,8 @@ def save_windows(windows: Windows, path: Path | str) -> None:
         parts = np.stack([phasors.real, phasors.imag], axis=2).astype(np.float32, copy=False)
         names = _column_names(signal, phases, windows.orders)
         columns += map(pl.Series, names, parts.reshape(len(names), len(windows)))
+    for order, magnitudes_v in windows.voltage_magnitudes_v.items():
+        columns += map(pl.Series, _magnitude_names(phases, order), magnitudes_v.astype(np.float32))
     description = {
         "version": FORMAT_VERSION,
         "window_s": float(windows.window_s),
@@ -35,6 +37,7 @@ def save_windows(windows: Windows, path: Path | str) -> None:
         "feeders": list(windows.currents_a),
         "zero_sequence_voltage": bool(windows.zero_sequence_voltage),
         "two_currents": windows.two_currents,
+        "voltage_magnitudes": [int(order) for order in windows.voltage_magnitudes_v],
     }
     with Path(path).open("wb") as file:
         pl.DataFrame(columns).write_parquet(
@@ -56,6 +59,12 @@ def load_windows(
         signals = {name: at for at, name in enumerate(stored["feeders"], 1) if name in wanted_feeders}
         names = {signal: _column_names(signal, stored["phases"], kept) for signal in (0, *signals.values())}
         columns = ["start_us", "frequency_hz", "flagged", *(name for each in names.values() for name in each)]
+        bare = {
+            order: _magnitude_names(stored["phases"], order)
+            for order in stored.get("voltage_magnitudes", ())
+            if order in kept
+        }
+        columns += [name for each in bare.values() for name in each]
         file.seek(0)
         table = pl.read_parquet(file, columns=columns)
 
@@ -75,6 +84,9 @@ def load_windows(
         currents_a={name: phasors(signal) for name, signal in signals.items()},
         zero_sequence_voltage=stored["zero_sequence_voltage"],
         two_currents=tuple(name for name in stored["two_currents"] if name in signals),
+        voltage_magnitudes_v={
+            order: np.array([table[name].to_numpy() for name in each]) for order, each in bare.items()
+        },
     )
 
 
@@ -87,6 +99,10 @@ def _column_names(signal: int, phases: int, orders: Sequence[int]) -> list[str]:
         for order in orders
         for part in ("re", "im")
     ]
+
+
+def _magnitude_names(phases: int, order: int) -> list[str]:
+    return [f"U{phase}_h{order}_abs" for phase in "abc"[:phases]]
 
 
 def _unknown_format(file: str) -> Problem:

@@ -22,7 +22,8 @@ _CHUNK_ROWS = 4096
 
 def meter_table(recording: Recording, connection: Connection, wanted: Slice) -> Windows:
     signals = [_Columns.find(recording, assignment) for assignment in connection.signals]
-    for signal in signals[: len(connection.voltage.signals)]:
+    voltages = signals[: len(connection.voltage.signals)]
+    for signal in voltages:
         if not {(1, Part.MAGNITUDE), (1, Part.ANGLE)} <= signal.indices.keys():
             raise InputError(_no_reference(recording.name, signal.assignment.signal))
     orders = tuple(sorted({order for signal in signals for order in signal.orders}))
@@ -56,6 +57,7 @@ def meter_table(recording: Recording, connection: Connection, wanted: Slice) -> 
         currents_a=currents_a,
         zero_sequence_voltage=connection.zero_sequence_voltage,
         two_currents=connection.two_currents,
+        voltage_magnitudes_v=_bare_magnitudes_v(recording, connection, voltages, voltage_v, orders, begin),
     )
     return without_repeats(windows, lambda moment_us: _repeated_time(recording.name, moment_us))
 
@@ -90,6 +92,14 @@ class _Columns:
         result[~np.isfinite(result)] = np.nan
         return result
 
+    def polar(self, recording: Recording, order: int, first: int, stop: int) -> tuple[Reals, Reals]:
+        """One order's magnitudes and angles, each known apart from the other."""
+        keys = [key for key in self.indices if key[0] in (1, order)]
+        values = recording.source.values(first, stop, [self.indices[key] for key in keys])
+        columns, unknown = dict(zip(keys, values, strict=True)), np.full(stop - first, np.nan)
+        magnitude = np.abs(self._magnitude(recording, columns, order)) * np.ones(stop - first)
+        return magnitude, columns.get((order, Part.ANGLE), unknown)
+
     def _magnitude(
         self, recording: Recording, columns: dict[tuple[int, Part], Reals], order: int
     ) -> Reals | float:
@@ -101,6 +111,25 @@ class _Columns:
         else:
             return np.nan
         return np.where(columns[key] >= 0, columns[key], np.nan) * factor
+
+
+def _bare_magnitudes_v(
+    recording: Recording,
+    connection: Connection,
+    voltages: list[_Columns],
+    voltage_v: Phasors,
+    orders: tuple[int, ...],
+    first: int,
+) -> dict[int, Reals]:
+    """Of the orders at which a voltage has magnitudes, but no angle to any of them."""
+    found = {}
+    for row, order in enumerate(orders):
+        if order == 1 or np.isfinite(voltage_v[:, row]).all():
+            continue
+        polars = [each.polar(recording, order, first, first + voltage_v.shape[-1]) for each in voltages]
+        if any((size > 0).any() and np.isnan(angle[size > 0]).all() for size, angle in polars):
+            found[order] = connection.voltage_magnitudes_v([size for size, _ in polars])
+    return found
 
 
 def _frequency_hz(recording: Recording, first: int, stop: int) -> Reals:

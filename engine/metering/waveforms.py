@@ -56,6 +56,20 @@ def meter_waveforms(
     return empty(connection, tuple(range(1, highest + 1)), WINDOW_S)
 
 
+def most_windows(recording: Recording, nominal_hz: float, actual_hz: float) -> int | None:
+    """How many the longest unbroken run holds, without reading it. None if all is sampled too slowly."""
+    window_s = round(WINDOW_S * nominal_hz) / actual_hz
+    counts = [
+        max(run.stop - run.first - 2 * _reach(run, nominal_hz) + 1, 0) / run.rate_hz / window_s
+        for run in find_runs(recording.stretches, nominal_hz)
+    ]
+    return int(max(counts)) if counts else None
+
+
+def _reach(run: Run, nominal_hz: float) -> int:
+    return edge_reach(1.02 * _highest_order(run, nominal_hz) * nominal_hz / run.rate_hz)
+
+
 def _highest_order(run: Run, nominal_hz: float) -> int:
     return min(int(_NOMINAL_BANDWIDTH * run.rate_hz / nominal_hz + 1e-6), HIGHEST_ORDER)
 
@@ -74,7 +88,7 @@ class _Meter:
 
     def measure(self, run: Run, wanted: Slice) -> Windows | None:
         orders = np.arange(1, _highest_order(run, self.nominal_hz) + 1)
-        reach = edge_reach(1.02 * len(orders) * self.nominal_hz / run.rate_hz)
+        reach = _reach(run, self.nominal_hz)
         first = math.floor(run.position(wanted.start_s - _CONTEXT_S))
         stop = math.ceil(run.position(wanted.stop_s + _CONTEXT_S))
         begin = max(run.position(wanted.start_s), run.first + reach - 1)

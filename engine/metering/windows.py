@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.common import Bools, Integers, Phasors, Reals
 
@@ -37,6 +37,11 @@ class Windows:
     """False where line voltages were measured, so that the zero sequence is unknown rather than zero."""
     two_currents: tuple[str, ...] = ()
     """Feeders whose third current is minus the sum of the two measured."""
+    voltage_magnitudes_v: Mapping[int, Reals] = field(default_factory=dict)
+    """For each of `orders` whose voltage was recorded without angles, shaped (phase, window).
+
+    Of line voltages, these are the magnitudes of ab, bc and ca over √3; one that was not measured is NaN.
+    """
 
     def __len__(self) -> int:
         return len(self.start_us)

@@ -5,6 +5,7 @@ import pytest
 
 from engine.common import InputError
 from engine.formats import Channel, Part, Recording, RecordKind
+from engine.metering import join, load_windows, on_grid, save_windows
 from tests.engine.metering.analytic import (
     START,
     Arrays,
@@ -98,3 +99,28 @@ def test_a_table_without_the_fundamentals_angle_is_refused():
     del found["Ub", 1, "deg"]
     with pytest.raises(InputError, match="fundamental of “Ub”"):
         metered(table(found))
+
+
+def without_angles(order):
+    return {key: each for key, each in columns().items() if (key[0][0], *key[1:]) != ("U", order, "deg")}
+
+
+def test_a_voltage_without_angles_keeps_its_magnitudes_through_gaps_joins_and_storage(tmp_path):
+    bare = metered(table(without_angles(3)), start_s=6, stop_s=15)
+    assert (bare.orders, list(bare.voltage_magnitudes_v)) == ((1, 2, 3), [3])
+    assert np.isnan(bare.voltage_v[:, 2]).all()
+    whole = metered(table(columns()), start_s=18, stop_s=24)
+    assert not whole.voltage_magnitudes_v
+    save_windows(on_grid(join([whole, bare, bare])), tmp_path / "windows")
+    expected = np.outer(np.abs(TRUTH[:3, 2]), [1, 1, 1, np.nan, 1, 1])
+    loaded = load_windows(tmp_path / "windows")
+    assert loaded.voltage_magnitudes_v[3] == pytest.approx(expected, rel=1e-5, nan_ok=True)
+    assert not load_windows(tmp_path / "windows", orders=[2]).voltage_magnitudes_v
+
+
+def test_the_magnitudes_of_line_voltages_are_divided_by_root_three():
+    lines = {"Ua": "Uab", "Uc": "Uca"}
+    found = {(lines.get(key[0], key[0]), *key[1:]): each for key, each in without_angles(3).items()}
+    magnitudes_v = metered(table(found), mapped("Uab Uca")).voltage_magnitudes_v[3][:, 0]
+    expected = np.abs(TRUTH[:3, 2]) * [1, np.nan, 1] / 3**0.5
+    assert magnitudes_v == pytest.approx(expected, rel=1e-5, nan_ok=True)
