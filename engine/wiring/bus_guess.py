@@ -40,7 +40,7 @@ def guess_bus(survey: Survey, nominal_kv: float, given: ChannelMap | None = None
     three_wire = BusSpec(nominal_kv, Wiring.THREE_WIRE)
     channel_map = given or propose(survey, three_wire).channel_map
     unusable = given and any(each.severity is Severity.ERROR for each in check_map(survey, given, three_wire))
-    if unusable or not channel_map.voltages:
+    if unusable or not channel_map.voltages or not survey.moments_s:
         return BusGuess(Wiring.SINGLE_PHASE if len(channel_map.voltages) == 1 else Wiring.THREE_WIRE)
     wiring, reason = _wiring(survey, channel_map, nominal_kv)
     channel_map = given or propose(survey, BusSpec(nominal_kv, wiring)).channel_map

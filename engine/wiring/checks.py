@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from engine.common import BusSpec
 from engine.formats import ChannelMap
+from engine.wiring.coverage_checks import check_coverage
 from engine.wiring.current_checks import check_currents
 from engine.wiring.findings import Finding, Severity
 from engine.wiring.map_checks import check_map
+from engine.wiring.record_checks import check_record
 from engine.wiring.surveys import Survey
 from engine.wiring.voltage_checks import check_voltages
 
@@ -17,9 +19,9 @@ def check(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> tuple[Findin
     Voltages are judged only in a consistent map, and currents only against sound voltages, so that
     correcting one error can bring the next to light.
     """
-    findings: list[Finding] = []
-    for stage in (check_map, check_voltages, check_currents):
-        findings += stage(survey, channel_map, bus)
+    findings = list(check_record(survey))
+    for stage in (check_map, check_voltages, check_coverage, check_currents):
         if any(finding.severity is Severity.ERROR for finding in findings):
             break
+        findings += stage(survey, channel_map, bus)
     return tuple(sorted(findings, key=lambda finding: list(Severity).index(finding.severity)))

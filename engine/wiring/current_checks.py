@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.common import BusSpec, Wiring, to_sequences
+from engine.common import BusSpec, Phasors, Wiring, to_sequences
 from engine.formats import ChannelMap
 from engine.wiring import current_findings as say
 from engine.wiring.balance import Balance, find_balance
+from engine.wiring.coverage_checks import lacks_fundamental
 from engine.wiring.edits import inverted, with_assignments
 from engine.wiring.findings import Finding
-from engine.wiring.measured import Load, loads
+from engine.wiring.measured import Load, loads, referred_currents
 from engine.wiring.patterns import (
     RESIDUAL_SHARE,
     Expectation,
@@ -28,18 +29,21 @@ from engine.wiring.patterns import (
 )
 from engine.wiring.surveys import Survey
 
+_BRIEF_SHARE = 1 / 3
+
 
 def check_currents(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> Iterator[Finding]:
-    if not all(survey.by_name[each.signal].phasors for each in channel_map.voltages.values()):
-        return
     loaded = loads(survey, channel_map)
     expected = {name: _expectation(name, channel_map, bus) for name in loaded}
     balance = find_balance(survey, channel_map)
     witnessed = _witnessed(balance, loaded, expected, channel_map, bus) if balance else {}
     changed = [name for name, load in witnessed.items() if load.assignments != loaded[name].assignments]
     together = with_assignments(channel_map, (a for name in changed for a in witnessed[name].assignments))
-    for name in channel_map.feeders:
-        if name in channel_map.confirmed:
+    for name, currents_a in referred_currents(survey, channel_map).items():
+        if name in loaded and (share := _loaded_share(currents_a)) <= _BRIEF_SHARE:
+            yield say.briefly_loaded(name, share)
+        signals = [survey.by_name[each.signal] for each in channel_map.feeders[name].values()]
+        if name in channel_map.confirmed or any(map(lacks_fundamental, signals)):
             continue
         if name not in loaded:
             yield say.unchecked(name)
@@ -86,6 +90,13 @@ def _implausible(name: str, load: Load, expected: Expectation, channel_map: Chan
     if expected.three_wire and np.median(residual_share(rows_of(load))) > RESIDUAL_SHARE:
         return say.residual_on_three_wires(name, channel_map)
     return say.inexplicable(name, channel_map)
+
+
+def _loaded_share(currents_a: Phasors) -> float:
+    """Of the moments at which the current is known."""
+    sizes = np.abs(currents_a).max(axis=0)
+    sizes = sizes[np.isfinite(sizes)]
+    return float(np.mean(sizes > 0.1 * sizes.max()))
 
 
 def _is_restless(load: Load) -> bool:

@@ -165,6 +165,16 @@ def unchecked(name: str) -> Finding:
     )
 
 
+def briefly_loaded(name: str, share: float) -> Finding:
+    template = gettext_noop(
+        "%(feeder)s carries load during only about %(share_pct).0f %% of the record; otherwise its current "
+        "is below a tenth of its highest."
+    )
+    advice = gettext_noop("To judge it in operation, record at least 10 minutes while it is loaded.")
+    cause = Message("briefly_loaded", template, feeder=name, share_pct=100 * share)
+    return Finding(Severity.NOTE, cause, Message("record_under_load", advice), name)
+
+
 def _reversed(name: str, direction: int, channel_map: ChannelMap, fix: ChannelMap) -> Finding:
     if direction > 0:
         template = gettext_noop(

@@ -28,3 +28,5 @@ class Finding:
     """The feeder must get no verdict: a wrong current makes the network's distortion seem its own."""
     confirm: ChannelMap | None = None
     """The whole map with the analyst's word that this feeder really is as mapped."""
+    of_record: bool = False
+    """The recording itself falls short, so that no change of the map can help."""

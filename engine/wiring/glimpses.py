@@ -29,6 +29,9 @@ class Glimpses:
     contents: tuple[Content, ...]
     excerpt: Callable[[int], tuple[Reals, Reals]]
     """Takes a moment's index to times and to values of shape (signal, time)."""
+    orders: tuple[dict[int, bool], ...] = ()
+    """For each signal of a table: the orders that have a magnitude, and whether each has its angle."""
+    stray_frequency_hz: float | None = None
 
 
 def nominal_frequency_hz(frequency_hz: float | None) -> float:

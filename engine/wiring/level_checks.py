@@ -23,6 +23,11 @@ def fits(measured_v: float, nominal_v: float) -> bool:
     return 0.78 * nominal_v <= measured_v <= 1.25 * nominal_v
 
 
+def in_digits(value: float, digits: int = 4) -> str:
+    """Rounded, and without an exponent."""
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
+
+
 def check_level(
     survey: Survey, channel_map: ChannelMap, bus: BusSpec, measured_v: float
 ) -> Iterator[Finding]:
@@ -31,9 +36,9 @@ def check_level(
     if abs(measured_v - nominal_v) <= _USUAL_DEVIATION * nominal_v:
         return
     template = gettext_noop(
-        "The measured voltage is %(measured_kv).4g kV, but the bus's nominal voltage is %(nominal_kv).4g kV."
+        "The measured voltage is %(measured_kv)s kV, but the bus's nominal voltage is %(nominal_kv)s kV."
     )
-    values = {"measured_kv": measured_v / 1e3, "nominal_kv": bus.nominal_kv}
+    values = {"measured_kv": in_digits(measured_v / 1e3), "nominal_kv": in_digits(bus.nominal_kv)}
     if fits(measured_v, nominal_v):
         advice = gettext_noop(
             "Check the nominal voltage and the ratio: every limit is a share of the nominal voltage."
@@ -46,6 +51,29 @@ def check_level(
     yield Finding(Severity.ERROR, Message("voltage_far_from_nominal", template, **values), remedy, fix=fix)
 
 
+def check_connection(survey: Survey, channel_map: ChannelMap, measured_v: float) -> Iterator[Finding]:
+    """Phase voltages that needed an inversion may be an open delta's, whose Ucb comes inverted by design.
+
+    Only the nominal voltage tells the two apart, and an analyst may have set that to fit the reading.
+    """
+    voltages = in_order(channel_map.voltages)
+    if voltages[0].phase in LINES or len({each.inverted for each in voltages}) == 1:
+        return
+    if _may_be_lines(survey, voltages):
+        template = gettext_noop(
+            "The voltages are taken from phase to neutral, which makes the bus %(measured_kv)s kV. But they "
+            "sum to zero and one needed inverting, as is usual for line voltages. If they are those, the "
+            "bus is %(lines_kv)s kV and every current's angle is 30° off."
+        )
+        sizes = {"measured_kv": in_digits(measured_v / 1e3), "lines_kv": in_digits(measured_v / 3**0.5 / 1e3)}
+        advice = gettext_noop(
+            "Check how the voltage transformers are connected. If between lines, correct the nominal "
+            "voltage and map them as ab, bc and ca."
+        )
+        cause = Message("may_be_line_voltages", template, **sizes)
+        yield Finding(Severity.NOTE, cause, Message("check_connection", advice))
+
+
 def _explanation(
     survey: Survey, voltages: tuple[Assignment, ...], measured_v: float, nominal_v: float
 ) -> tuple[Message, list[Assignment]]:
@@ -54,16 +82,19 @@ def _explanation(
 
     stated = [survey.by_name[each.signal].stated_ratio for each in voltages]
     if all(0 < ratio < math.inf for ratio in stated) and near(stated[0] / voltages[0].ratio):
-        template = gettext_noop("The ratio that the file states, %(ratio).6g, would fit. Use it.")
+        template = gettext_noop("The ratio that the file states, %(ratio)s, would fit. Use it.")
         changed = [replace(each, ratio=ratio) for each, ratio in zip(voltages, stated, strict=True)]
-        return Message("use_stated_ratio", template, ratio=stated[0]), changed
+        return Message("use_stated_ratio", template, ratio=in_digits(stated[0], 6)), changed
     if near(1 / voltages[0].ratio):
         template = gettext_noop(
             "The file seems to hold primary values already. Set the voltages' ratio to 1."
         )
         return Message("already_primary", template), [replace(each, ratio=1.0) for each in voltages]
-    if near(3**-0.5) or near(3**0.5):
-        return _root_three(survey, voltages, too_high=measured_v > nominal_v)
+    too_high = measured_v > nominal_v
+    root = 3**-0.5 if too_high else 3**0.5
+    remedy, changed = _root_three(survey, voltages, too_high)
+    if near(root) or (changed and fits(measured_v * root, nominal_v)):
+        return remedy, changed
     is_secondary = _SECONDARY_V[0] <= measured_v <= _SECONDARY_V[1] and measured_v < nominal_v
     for factor in (1e3, 1e-3):
         if near(factor) and not is_secondary:
@@ -78,9 +109,11 @@ def _explanation(
         # No fix: a guessed ratio would be wrong by up to 20 %, and every verdict with it.
         template = gettext_noop(
             "These look like a voltage transformer's secondary values. Enter the ratio from its "
-            "nameplate: %(ratio).6g if it gives 100 V."
+            "nameplate: %(ratio)s if it gives 100 V."
         )
-        return Message("secondary_values", template, ratio=voltages[0].ratio * nominal_v / 100), []
+        return Message(
+            "secondary_values", template, ratio=in_digits(voltages[0].ratio * nominal_v / 100, 6)
+        ), []
     template = gettext_noop(
         "Correct the bus's nominal voltage or the voltage transformer's ratio, or choose the "
         "voltages of this bus."
@@ -94,14 +127,14 @@ def _root_three(
     as_lines = voltages[0].phase in LINES
     if len(voltages) == 3 and too_high and not as_lines and _may_be_lines(survey, voltages):
         template = gettext_noop(
-            "They differ by √3, so these are probably line voltages: map them as ab, bc and ca. If they do "
-            "run from phase to neutral, give the bus's nominal voltage between lines instead."
+            "They differ by about √3, so these are probably line voltages: map them as ab, bc and ca. If "
+            "they do run from phase to neutral, give the bus's nominal voltage between lines instead."
         )
         changed = [replace(each, phase=phase) for each, phase in zip(voltages, LINES, strict=True)]
         return Message("are_line_voltages", template), changed
     if len(voltages) == 3 and not too_high and as_lines:
         template = gettext_noop(
-            "They differ by √3, so these are probably phase voltages: map them as a, b and c."
+            "They differ by about √3, so these are probably phase voltages: map them as a, b and c."
         )
         changed = [replace(each, phase=phase) for each, phase in zip(voltages, PHASES, strict=True)]
         return Message("are_phase_voltages", template), changed

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.common import BusSpec, Message, Wiring, gettext_noop
-from engine.formats import Assignment, ChannelMap, Quantity, RecordKind
+from engine.formats import Assignment, ChannelMap, Quantity
 from engine.wiring.findings import Finding, Severity
 from engine.wiring.measured import LINES
 from engine.wiring.surveys import Survey
@@ -19,13 +19,6 @@ _ONE_EACH = Message("one_signal_a_phase", gettext_noop("Give each phase one sign
 
 
 def check_map(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> Iterator[Finding]:
-    if survey.kind is RecordKind.WAVEFORM and not survey.moments_s:
-        template = gettext_noop(
-            "The recording has no whole cycle that is sampled finely enough to show a waveform."
-        )
-        advice = gettext_noop("Upload a longer recording, with at least 4 samples in each cycle.")
-        yield Finding(Severity.ERROR, Message("no_whole_cycle", template), Message("record_longer", advice))
-        return
     for assignment in channel_map.assignments:
         yield from _assignment(survey, assignment)
     yield from _repeats(channel_map)

@@ -10,11 +10,13 @@ from engine.common import BusSpec, Message, Wiring, gettext_noop
 from engine.formats import Assignment, ChannelMap, Quantity
 from engine.wiring.belonging import elsewhere
 from engine.wiring.grouping import SignalGroup, groups
-from engine.wiring.level_checks import fits
+from engine.wiring.level_checks import fits, in_digits
 from engine.wiring.measured import LINES, line_level_v
+from engine.wiring.previews import preview
 from engine.wiring.surveys import Content, Survey
 
-_FEWEST_CURRENTS = {Wiring.SINGLE_PHASE: 1, Wiring.THREE_WIRE: 2, Wiring.FOUR_WIRE: 3}
+FEWEST_CURRENTS = {Wiring.SINGLE_PHASE: 1, Wiring.THREE_WIRE: 2, Wiring.FOUR_WIRE: 3}
+_MOST_SPELT_OUT = 3
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,12 @@ def propose(survey: Survey, bus: BusSpec) -> Proposal:
         guesses += reasons
         if len(chosen.assignments) == 1:
             currents = [_one_phase(each, chosen.assignments[0]) for each in currents]
-    fewest = 1 if len(assignments) == 1 else _FEWEST_CURRENTS[bus.wiring]
+    fewest = 1 if len(assignments) == 1 else FEWEST_CURRENTS[bus.wiring]
     currents, reasons = _usable(survey, currents, fewest)
     for group in currents:
         assignments += group.assignments
     position = 1 if voltages else 0
-    guesses[position:position] = [_feeder_guess(group) for group in currents]
+    guesses[position:position] = _feeder_guesses(currents)
     guesses += [*reasons, *_other_guesses(survey, found, assignments)]
     return Proposal(ChannelMap(tuple(assignments), survey.frequency_hz), tuple(guesses))
 
@@ -104,20 +106,34 @@ def _voltage_guesses(
     survey: Survey, chosen: SignalGroup, voltages: list[SignalGroup], bus: BusSpec
 ) -> Iterator[Message]:
     template = gettext_noop("Took %(signals)s as the bus's voltages %(phases)s.")
+    if len(chosen.assignments) == 1:
+        template = gettext_noop("Took %(signals)s as the bus's only voltage.")
     yield Message("guessed_voltages", template, **_listed(chosen))
     if others := [each.name for each in voltages if each is not chosen]:
         template = gettext_noop(
             "Of several sets of voltages, %(chosen)s is the first that best fits the nominal voltage, "
-            "at %(measured_kv).4g kV. Not used: %(others)s."
+            "at %(measured_kv)s kV. Not used: %(others)s."
         )
-        measured_kv = _level_v(survey, chosen, bus) / 1e3
+        shown_v = preview(survey, ChannelMap(chosen.assignments)).line_voltage_v
+        measured_kv = in_digits((shown_v or _level_v(survey, chosen, bus)) / 1e3)
         yield Message(
             "chose_voltages", template, chosen=chosen.name, measured_kv=measured_kv, others=", ".join(others)
         )
 
 
+def _feeder_guesses(currents: list[SignalGroup]) -> list[Message]:
+    if len(currents) <= _MOST_SPELT_OUT:
+        return [_feeder_guess(group) for group in currents]
+    template = gettext_noop(
+        "Took these sets of currents as feeders, with the phases as labelled: %(feeders)s."
+    )
+    return [Message("guessed_feeders", template, feeders=", ".join(each.name for each in currents))]
+
+
 def _feeder_guess(group: SignalGroup) -> Message:
-    template = gettext_noop("Took %(signals)s as the currents %(phases)s of the feeder %(feeder)s.")
+    template = gettext_noop("Took %(signals)s as the currents %(phases)s of “%(feeder)s”.")
+    if len(group.assignments) == 1:
+        template = gettext_noop("Took %(signals)s as the current of “%(feeder)s”.")
     return Message("guessed_feeder", template, feeder=group.name, **_listed(group))
 
 

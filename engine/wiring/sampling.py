@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.common import Reals
 from engine.formats import Channel, Quantity, Recording, RecordKind
+from engine.metering import most_windows
 from engine.wiring.glimpses import Glimpses
 from engine.wiring.grouping import groups
 from engine.wiring.measured import healthy_moments, phasors_of
@@ -16,6 +17,7 @@ from engine.wiring.table_glimpses import glimpse_table
 from engine.wiring.waveform_glimpses import glimpse_waveforms
 
 _QUANTITIES = {"V": Quantity.VOLTAGE, "A": Quantity.CURRENT}
+_USUAL_DEVIATION = 0.04  # More than switching a load moves the voltage, and less than a remote fault does.
 
 
 def survey(recording: Recording) -> Survey:
@@ -29,7 +31,11 @@ def survey(recording: Recording) -> Survey:
         stated_frequency_hz=recording.nominal_frequency_hz or None,
         measured_frequency_hz=seen.measured_frequency_hz,
         moments_s=tuple(round(float(each), 6) for each in seen.moments_s),
+        stray_frequency_hz=seen.stray_frequency_hz,
     )
+    if is_waveform and recording.samples > 1:
+        windows = most_windows(recording, seen.frequency_hz, seen.measured_frequency_hz or seen.frequency_hz)
+        found = replace(found, too_slow=windows is None, too_short=windows == 0)
     if not any(signal.phasors for signal in found.signals):
         return found
     moment = _best_moment(found)
@@ -46,6 +52,7 @@ def _signal(channel: Channel, seen: Glimpses, row: int) -> SignalSurvey:
     phasors = seen.phasors[row]
     parts = zip(_rounded(phasors.real), _rounded(phasors.imag), strict=True)
     kept = tuple(None if re is None or im is None else complex(re, im) for re, im in parts)
+    orders = seen.orders[row] if seen.orders else {}
     return SignalSurvey(
         name=channel.signal,
         unit=channel.unit,
@@ -57,6 +64,8 @@ def _signal(channel: Channel, seen: Glimpses, row: int) -> SignalSurvey:
         rms=_rounded(seen.rms[row : row + 1])[0] or 0.0,
         content=seen.contents[row],
         phasors=kept if np.isfinite(phasors).any() else (),
+        orders=tuple(orders) if seen.orders else None,
+        orders_without_angle=tuple(order for order, has_angle in orders.items() if not has_angle),
     )
 
 
@@ -66,13 +75,16 @@ def _rounded(values: Reals) -> tuple[float | None, ...]:
 
 
 def _best_moment(found: Survey) -> int:
-    """The first moment at which the voltages are healthy and the most feeders carry load."""
+    """The first moment at which the voltages are healthy and usual, and the most feeders carry load."""
     sets = [(group.quantity, phasors_of(found, group.assignments)) for group in groups(found)]
-    healthy = np.zeros(len(found.moments_s))
+    healthy, usual = np.zeros((2, len(found.moments_s)))
     for quantity, phasors in sets:
-        if quantity is Quantity.VOLTAGE:
-            healthy += healthy_moments(phasors)
+        if quantity is Quantity.VOLTAGE and (sound := healthy_moments(phasors)).any():
+            healthy += sound
+            level = np.abs(phasors).mean(axis=0)
+            usual += np.abs(level / np.quantile(level[sound], 0.5, method="lower") - 1) < _USUAL_DEVIATION
     candidates = healthy == healthy.max()
+    candidates &= usual == usual[candidates].max()
     loaded = np.zeros(len(found.moments_s))
     for quantity, phasors in sets:
         if quantity is Quantity.CURRENT:

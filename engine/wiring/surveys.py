@@ -37,6 +37,9 @@ class SignalSurvey:
     Angles compare only within one moment. Empty for a signal that was recorded without angles.
     """
     excerpt: tuple[float | None, ...] = ()
+    orders: tuple[int, ...] | None = None
+    """In a table, those that have a magnitude at some moment. None for a waveform."""
+    orders_without_angle: tuple[int, ...] = ()
 
     @property
     def is_ac(self) -> bool:
@@ -57,6 +60,12 @@ class Survey:
     """Which of the moments the excerpts begin at."""
     excerpt_time_s: tuple[float, ...] = ()
     """From that moment."""
+    stray_frequency_hz: float | None = None
+    """Of a voltage that alternates too far from 50 and 60 Hz to be metered."""
+    too_slow: bool = False
+    """No stretch of the waveform has enough samples in a cycle to be metered."""
+    too_short: bool = False
+    """None that has is as long as a window."""
 
     @cached_property
     def by_name(self) -> dict[str, SignalSurvey]:

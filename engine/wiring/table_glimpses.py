@@ -25,7 +25,8 @@ _Columns = dict[tuple[Part, int | None], int]
 def glimpse_table(recording: Recording) -> Glimpses:
     signals: dict[str, _Columns] = {}
     for index, channel in enumerate(recording.channels):
-        signals.setdefault(channel.signal, {}).setdefault((channel.part, channel.order), index)
+        if channel.part is not Part.OTHER:
+            signals.setdefault(channel.signal, {}).setdefault((channel.part, channel.order), index)
     moments_s, values = _read(recording)
     mains = [_main_column(columns) for columns in signals.values()]
     phasors = np.array([_phasor(columns, 1, values) for columns in signals.values()], complex)
@@ -44,7 +45,8 @@ def glimpse_table(recording: Recording) -> Glimpses:
         return cycles / frequency_hz, np.sqrt(2) * waves.real
 
     contents = _contents(channels, phasors, rms)
-    return Glimpses(channels, frequency_hz, None, moments_s, phasors, rms, contents, excerpt)
+    held = tuple(_orders(columns, values) for columns in signals.values())
+    return Glimpses(channels, frequency_hz, None, moments_s, phasors, rms, contents, excerpt, held)
 
 
 def _read(recording: Recording) -> tuple[Reals, Reals]:
@@ -68,7 +70,7 @@ def _main_column(columns: _Columns) -> int:
     return next(columns[key] for key in keys if key in columns)
 
 
-def _phasor(columns: _Columns, order: int, values: Reals) -> Phasors:
+def _polar(columns: _Columns, order: int, values: Reals) -> tuple[Reals, Reals]:
     def column(part: Part, order: int) -> Reals:
         index = columns.get((part, order))
         return np.full(values.shape[1], np.nan) if index is None else values[index]
@@ -76,7 +78,23 @@ def _phasor(columns: _Columns, order: int, values: Reals) -> Phasors:
     magnitude = column(Part.MAGNITUDE, order)
     if (Part.MAGNITUDE, order) not in columns:
         magnitude = column(Part.PERCENT, order) / 100 * column(Part.MAGNITUDE, 1)
-    return np.asarray(magnitude * np.exp(1j * np.radians(column(Part.ANGLE, order))))
+    return magnitude, column(Part.ANGLE, order)
+
+
+def _phasor(columns: _Columns, order: int, values: Reals) -> Phasors:
+    magnitude, angle_deg = _polar(columns, order, values)
+    return np.asarray(magnitude * np.exp(1j * np.radians(angle_deg)))
+
+
+def _orders(columns: _Columns, values: Reals) -> dict[int, bool]:
+    """A column that is blank at every moment counts as absent. A magnitude of zero needs no angle."""
+    found = {}
+    for order in sorted({order for _, order in columns if order}):
+        magnitude, angle_deg = _polar(columns, order, values)
+        if np.isfinite(magnitude).any():
+            angles_deg = angle_deg[np.abs(magnitude) > 0]
+            found[order] = not angles_deg.size or bool(np.isfinite(angles_deg).any())
+    return found
 
 
 def _contents(channels: tuple[Channel, ...], phasors: Phasors, rms: Reals) -> tuple[Content, ...]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.common import BusSpec, Message, Phasors, Wiring, gettext_noop, to_sequences
-from engine.formats import Assignment, ChannelMap
+from engine.formats import Assignment, ChannelMap, RecordKind
 from engine.wiring.current_checks import total_oddness
 from engine.wiring.edits import exchanged, inverted, with_assignments
 from engine.wiring.findings import Finding, Severity
-from engine.wiring.level_checks import check_level
+from engine.wiring.level_checks import check_connection, check_level
 from engine.wiring.measured import healthy_moments, in_order, line_level_v, phase_voltages, phasors_of
 from engine.wiring.surveys import Survey
 
@@ -25,14 +25,11 @@ def check_voltages(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> Ite
     phasors = phasors_of(survey, voltages, channel_map.correct_skew)
     phasors = phasors[:, healthy_moments(phasors)]
     level_v = line_level_v(survey, voltages, bus.wiring is Wiring.SINGLE_PHASE)
-    has_angles = all(signal.phasors for signal in signals)
-    if not any(signal.is_ac for signal in signals) or (has_angles and not phasors.size):
-        yield _dead(voltages)
-    elif not has_angles:
-        template = gettext_noop("The voltages have no angles, so phase order and polarity cannot be checked.")
-        advice = gettext_noop("For verdicts on feeders, record waveforms, or phasors with their angles.")
-        yield Finding(Severity.NOTE, Message("no_angles", template), Message("record_angles", advice))
-        yield from check_level(survey, channel_map, bus, level_v)
+    unknown = tuple(each for each, signal in zip(voltages, signals, strict=True) if not signal.phasors)
+    if unknown and survey.kind is not RecordKind.WAVEFORM:
+        yield _no_reference(unknown)
+    elif not any(signal.is_ac for signal in signals) or not phasors.size:
+        yield _dead(unknown or voltages)
     elif len(voltages) == 1:
         yield from check_level(survey, channel_map, bus, level_v)
     else:
@@ -49,6 +46,8 @@ def _three_phase(
         return
     level = list(check_level(survey, channel_map, bus, 3**0.5 * max(forward_v, backward_v)))
     yield from level
+    if forward_v > backward_v and not any(each.severity is Severity.ERROR for each in level):
+        yield from check_connection(survey, channel_map, 3**0.5 * forward_v)
     # Which channel is which line voltage follows the file's order, so that is settled before any exchange.
     if backward_v > forward_v and not any(each.fix for each in level):
         yield _reversed_order(survey, channel_map, bus)
@@ -102,6 +101,18 @@ def _misshapen(survey: Survey, channel_map: ChannelMap, bus: BusSpec, phasors: P
     )
     cause = Message("not_three_phase", template, readings=readings)
     return Finding(Severity.ERROR, cause, Message("check_voltage_signals", advice))
+
+
+def _no_reference(voltages: tuple[Assignment, ...]) -> Finding:
+    template = gettext_noop(
+        "The table lacks the magnitude or the angle of order 1 for %(signals)s, "
+        "to which all other angles are referred."
+    )
+    cause = Message("no_angle_reference", template, signals=", ".join(each.signal for each in voltages))
+    advice = gettext_noop(
+        "Export the table again with both columns for every voltage, such as Ua_h1_V and Ua_h1_deg."
+    )
+    return Finding(Severity.ERROR, cause, Message("add_fundamental", advice), of_record=True)
 
 
 def _dead(voltages: tuple[Assignment, ...]) -> Finding:

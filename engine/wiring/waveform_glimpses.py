@@ -21,6 +21,8 @@ _SHORTEST_PIECE_S = 0.0195
 _SLOWEST_RATE_HZ = 199.0  # Recorders' slower stretches hold RMS values, not waveforms.
 _MOST_ROWS = 4096  # Of a piece: faster records are averaged down to this.
 _SEARCHED_HZ = np.arange(40.0, 70.01, 0.5)
+_METERED_HZ = (42.4, 69.1)
+_WIDELY_SEARCHED_HZ = np.arange(10.0, 450.0)
 
 _Rows = tuple[int, int]
 
@@ -58,6 +60,7 @@ def glimpse_waveforms(recording: Recording) -> Glimpses:
         rms=rms,
         contents=tuple(map(_content, phasors, means, ripples)),
         excerpt=excerpt,
+        stray_frequency_hz=_stray_frequency_hz(recording, pieces, measured_hz),
     )
 
 
@@ -144,21 +147,37 @@ def _measured_frequency_hz(recording: Recording, pieces: list[tuple[Reals, Reals
     return None
 
 
-def _peak_hz(time_s: Reals, values: Reals) -> float | None:
+def _stray_frequency_hz(
+    recording: Recording, pieces: list[tuple[Reals, Reals]], measured_hz: float | None
+) -> float | None:
+    if measured_hz:
+        return None if _METERED_HZ[0] <= measured_hz <= _METERED_HZ[1] else measured_hz
+    voltages = [channel.si_unit == "V" for channel in recording.channels]
+    peaks = []
+    for time_s, values in pieces[::8] if any(voltages) else ():
+        below_aliases = 2 * _WIDELY_SEARCHED_HZ * (time_s[-1] - time_s[0]) < len(time_s) - 1
+        peaks.append(_peak_hz(time_s, values[voltages], _WIDELY_SEARCHED_HZ[below_aliases]))
+    found = [peak for peak in peaks if peak]
+    if not found or any(_METERED_HZ[0] <= peak <= _METERED_HZ[1] for peak in found):
+        return None
+    return round(float(np.median(found)), 1)
+
+
+def _peak_hz(time_s: Reals, values: Reals, searched_hz: Reals = _SEARCHED_HZ) -> float | None:
     if time_s[-1] - time_s[0] < 0.045:
         return None
     values = np.nan_to_num(_bridged(values))
     weights = np.hanning(len(time_s)) / np.hanning(len(time_s)).sum()
     values = values - (values @ weights)[:, None]
-    turns = np.exp(-2j * np.pi * np.outer(time_s - time_s[0], _SEARCHED_HZ))
+    turns = np.exp(-2j * np.pi * np.outer(time_s - time_s[0], searched_hz))
     powers = 2 * np.abs((values * weights) @ turns) ** 2
     power = powers[powers.max(axis=1) > 0.7 * (values**2 @ weights)].sum(axis=0)
     top = int(np.argmax(power))
     if top in (0, len(power) - 1):
         return None
     before, at, after = power[top - 1 : top + 2]
-    step_hz = _SEARCHED_HZ[1] - _SEARCHED_HZ[0]
-    return float(_SEARCHED_HZ[top] + step_hz * (after - before) / (2 * (2 * at - before - after)))
+    step_hz = searched_hz[1] - searched_hz[0]
+    return float(searched_hz[top] + step_hz * (after - before) / (2 * (2 * at - before - after)))
 
 
 def _content(phasors: Phasors, means: Reals, ripples: Reals) -> Content:

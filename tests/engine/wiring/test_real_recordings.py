@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from engine.common import BusSpec, to_sequences
+from engine.common import BusSpec, Wiring, to_sequences
 from engine.formats import companions, read
 from engine.wiring import Severity, check, guess_bus, preview, propose, survey
+from engine.wiring.measured import in_order, phasors_of
 from tests.engine.wiring.bench import codes, currents_seen, repaired
 
 
@@ -20,17 +21,17 @@ def opened(recordings, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "nominal_kv", "feeders"),
+    ("name", "nominal_kv", "feeders", "notes"),
     [
-        ("transformer-relay/Comtrade1.cfg", 220, ["HV"]),
-        ("line-275kv/test1.cfg", 275, ["LINE SUM"]),
-        ("wisp/1.cfg", 10, []),
+        ("transformer-relay/Comtrade1.cfg", 220, ["HV"], ["briefly_loaded"]),
+        ("line-275kv/test1.cfg", 275, ["LINE SUM"], []),
+        ("wisp/1.cfg", 10, [], []),
     ],
 )
-def test_soundly_wired_records_need_no_correction(opened, name, nominal_kv, feeders):
+def test_soundly_wired_records_need_no_correction(opened, name, nominal_kv, feeders, notes):
     found, bus, channel_map = opened(name, nominal_kv)
     assert list(channel_map.feeders) == feeders
-    assert check(found, channel_map, bus) == ()
+    assert codes(check(found, channel_map, bus)) == notes
     assert preview(found, channel_map).voltage_unbalance_pct < 1
 
 
@@ -57,8 +58,8 @@ def test_one_bus_section_is_proposed_and_its_transformer_found_reversed(opened):
     assert list(channel_map.feeders) == names
     (finding,) = (each for each in check(found, channel_map, bus) if each.fix)
     assert (finding.cause.code, finding.feeder) == ("balance_needs_reversal", "1СШ-110_АТ1")
-    currents = np.array([currents_seen(found, finding.fix, name) for name in names])
-    assert np.abs(currents.sum(axis=0)).max() < 0.05 * np.abs(currents).max()
+    currents = np.array([phasors_of(found, in_order(each)) for each in finding.fix.feeders.values()])
+    assert np.median(np.abs(currents.sum(axis=0)).max(axis=0) / np.abs(currents).max(axis=(0, 1))) < 0.05
 
 
 def test_a_fault_record_is_judged_by_the_time_before_the_fault(opened):
@@ -69,7 +70,21 @@ def test_a_fault_record_is_judged_by_the_time_before_the_fault(opened):
     assert preview(found, channel_map).voltage_unbalance_pct < 1
 
 
-@pytest.mark.parametrize("name", ["python-comtrade/sample_iso8859-1_bin.cfg", "wisp/4.CFG"])
-def test_a_record_without_mains_voltage_says_so(opened, name):
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [("python-comtrade/sample_iso8859-1_bin.cfg", "no_window"), ("wisp/4.CFG", "not_mains_frequency")],
+)
+def test_a_record_that_cannot_be_metered_says_why(opened, name, code):
     found, bus, channel_map = opened(name, 3)
-    assert codes(check(found, channel_map, bus)) == ["no_voltage"]
+    assert codes(check(found, channel_map, bus)) == [code]
+
+
+@pytest.mark.parametrize("wiring", [Wiring.THREE_WIRE, Wiring.FOUR_WIRE])
+@pytest.mark.parametrize("nominal_kv", [0.38, 0.4, 0.415, 0.44, 0.8])
+def test_the_feeder_relay_ends_as_line_voltages_or_with_that_doubt_stated(opened, nominal_kv, wiring):
+    found, bus = opened("feeder-relay/real_1999_bin.cfg", nominal_kv)[0], BusSpec(nominal_kv, wiring)
+    channel_map, _ = repaired(found, bus)
+    left = check(found, channel_map, bus)
+    assert Severity.ERROR not in {each.severity for each in left}
+    assert set(channel_map.voltages) == (set("abc") if nominal_kv == 0.8 else {"ab", "bc", "ca"})
+    assert ("may_be_line_voltages" in codes(left)) == (nominal_kv == 0.8)

@@ -110,13 +110,13 @@ def test_everything_survives_strict_json():
         assert from_stored(type(value), json.loads(json.dumps(to_stored(value), allow_nan=False))) == value
 
 
-@pytest.mark.parametrize(("seconds", "usable"), [(0, False), (0.005, False), (0.02, True), (0.07, True)])
-def test_very_short_records_give_a_survey(seconds, usable):
+@pytest.mark.parametrize(("seconds", "drawn"), [(0, False), (0.005, False), (0.02, True), (0.07, True)])
+def test_very_short_records_give_a_survey(seconds, drawn):
     found = survey(waveforms(SIGNALS, steady(), seconds))
     channel_map = propose(found, THREE_WIRE).channel_map
-    assert codes(check(found, channel_map, THREE_WIRE)) == ([] if usable else ["no_whole_cycle"])
+    assert codes(check(found, channel_map, THREE_WIRE)) == ["no_window"]
     assert guess_bus(found, 10).supplies == ()
-    assert bool(preview(found, channel_map).time_s) == usable
+    assert bool(preview(found, channel_map).time_s) == drawn
 
 
 def table(kind, parts):
@@ -146,9 +146,9 @@ def test_a_phasor_tables_excerpt_is_rebuilt_with_its_harmonics():
     assert seen.feeders[0].active_power_w == pytest.approx(1.5e6, rel=1e-3)
 
 
-def test_a_trend_is_mapped_and_its_level_checked():
+def test_a_trend_is_mapped_and_previewed_but_cannot_be_analysed():
     found = survey(table(RecordKind.TREND, [Part.MAGNITUDE, Part.PERCENT]))
     channel_map = propose(found, THREE_WIRE).channel_map
     assert list(channel_map.feeders) == ["Mill"]
-    assert [each.severity for each in check(found, channel_map, THREE_WIRE)] == [Severity.NOTE]
+    assert [each.severity for each in check(found, channel_map, THREE_WIRE)] == [Severity.ERROR]
     assert preview(found, channel_map).line_voltage_v == pytest.approx(10e3, rel=1e-3)
