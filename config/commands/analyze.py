@@ -9,7 +9,7 @@ from pathlib import Path
 from config.commands import files
 from config.commands.tables import print_summary
 from engine import __version__, formats, pipeline
-from engine.common import Wiring, to_public
+from engine.common import InputError, Wiring, to_public
 from engine.compliance import DEFAULT_LIMIT_SET, bus_limits, limit_sets
 
 
@@ -62,7 +62,17 @@ def _analyze(args: argparse.Namespace, reading: formats.Reading) -> None:
     if args.save_map:
         _save_map(args.save_map, draft.corrected_map())
     setup = pipeline.Setup(draft.bus, bus_limits(args.limits, draft.bus), draft.rings(args.ring))
-    intervals = pipeline.analyze(draft.sources(), setup)
+    try:
+        sources = draft.sources()
+    except InputError as error:
+        if draft.has_correctable_error():
+            error.add_note(
+                f"The corrected map is in {args.save_map}. Review it, and pass it as --map."
+                if args.save_map
+                else "Add --save-map FILE to write the corrected map, review it, and pass it as --map FILE."
+            )
+        raise
+    intervals = pipeline.analyze(sources, setup)
     if not args.json:
         summary = pipeline.summarise(intervals, setup)
         print_summary(summary, setup)

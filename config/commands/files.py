@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
+from decimal import Decimal
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -36,12 +37,17 @@ def with_reading(args: argparse.Namespace, work: Callable[[formats.Reading], Non
     options = formats.ReadOptions(
         **{field.name: getattr(args, field.name) for field in fields(formats.ReadOptions)}
     )
+    warnings: Sequence[Message] = ()
     try:
         with tempfile.TemporaryDirectory(prefix="pqledger-") as scratch:
-            work(formats.read(_files(args.files), Path(scratch), options))
+            reading = formats.read(_files(args.files), Path(scratch), options)
+            warnings = reading.warnings
+            work(reading)
     except InputError as error:
-        for problem in error.problems:
-            print(printable(f"pqledger: {problem}{_option(problem.cause)}"), file=sys.stderr)
+        lines = [f"warning: {warning}{_option(warning)}" for warning in warnings]
+        lines += [f"{problem}{_option(problem.cause)}" for problem in error.problems]
+        for line in [*lines, *getattr(error, "__notes__", ())]:
+            print(printable(f"pqledger: {line}"), file=sys.stderr)
         return UNUSABLE_INPUT
     return 0
 
@@ -76,9 +82,16 @@ def printable(text: str) -> str:
     return plain.encode(encoding, "backslashreplace").decode(encoding)
 
 
+def number(value: float) -> str:
+    """Four digits, or all before the point. An exponent is left only to absurd sizes."""
+    if not 1e-12 <= abs(value) < 1e12:
+        return f"{value:.4g}"
+    return f"{value:.0f}" if abs(value) >= 1e3 else format(Decimal(f"{value:.4g}"), "f")
+
+
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+        return number(value)
     return "-" if value is None else str(value)
 
 

@@ -20,8 +20,8 @@ def _print_json(reading: formats.Reading) -> None:
 
 def _print_tables(reading: formats.Reading) -> None:
     for record in formats.describe(reading)["records"]:
-        line = "{name}: {kind}, {samples} samples over {duration_s:g} s, from {start}"
-        print(files.printable(line.format(**record)), end="\n\n")
+        line = "{name}: {kind}, {samples} samples over {seconds} s, from {start}"
+        print(files.printable(line.format(seconds=files.number(record["duration_s"]), **record)), end="\n\n")
         rows = [[each[key] for key in ("name", "unit", "first", "rms")] for each in record["channels"]]
         files.print_table(["Channel", "Unit", "First", "RMS"], rows, numbers=(2, 3))
     files.print_notes("Warnings", reading.warnings)

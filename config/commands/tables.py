@@ -1,16 +1,25 @@
 """An analysis as text."""
 
-from config.commands.files import print_notes, print_table, printable
-from engine.attribution import Verdict
+import math
+
+from config.commands.files import number, print_notes, print_table, printable
+from engine.attribution import Basis, Verdict
 from engine.common import Component
 from engine.pipeline import ConnectionSummary, Setup, Summary, answer, connection_title
+
+_BASES = {
+    Basis.LENT: "lent by other intervals",
+    Basis.SWITCHING_TEST: "from a switching test",
+    Basis.DECLARED: "declared",
+}
 
 
 def print_summary(summary: Summary, setup: Setup) -> None:
     bus = summary.bus
     print(*map(printable, answer(summary)), sep="\n", end="\n\n")
+    intervals = "1 interval" if bus.intervals == 1 else f"{bus.intervals} intervals"
     print(
-        f"Bus: {bus.duration_s:.4g} s in {bus.intervals} interval(s) from {bus.start:%Y-%m-%d %H:%M} UTC, "
+        f"Bus: {number(bus.duration_s)} s in {intervals} from {bus.start:%Y-%m-%d %H:%M} UTC, "
         f"{bus.flagged_intervals} flagged; {setup.limits.title}, {setup.limits.voltage_class} (indicative)\n"
     )
     rows = []
@@ -18,7 +27,9 @@ def print_summary(summary: Summary, setup: Setup) -> None:
         limit = setup.limits.components.get(key)
         judged = limit and bus.judged
         over = f"{level.intervals_over}/{level.tally.values}" if judged else None
-        rows.append([key, level.tally.highest_pct, limit and limit.normal_pct, over, level.benefit])
+        rows.append(
+            [key, _figure(level.tally.highest_pct), limit and limit.normal_pct, over, _figure(level.benefit)]
+        )
     print_table(
         ["Component", "Highest, %", "Limit, %", "Intervals over", "Benefit"], rows, numbers=range(1, 5)
     )
@@ -34,10 +45,10 @@ def _print_connection(connection: ConnectionSummary, setup: Setup) -> None:
             key,
             cell.verdict or "no limit",
             f"{cell.counts[cell.verdict]}/{sum(cell.counts.values())}" if cell.verdict else None,
-            cell.autonomous_voltage_v,
-            cell.autonomous_interval_v and "{:.4g} to {:.4g}".format(*cell.autonomous_interval_v),
+            _figure(cell.autonomous_voltage_v),
+            cell.autonomous_interval_v and _span(*cell.autonomous_interval_v),
             setup.limit_v(Component.from_key(key)),
-            cell.indicative_voltage_v if cell.verdict is Verdict.UNDETERMINED else None,
+            _figure(cell.indicative_voltage_v) if cell.verdict is Verdict.UNDETERMINED else None,
         ]
         for key, cell in cells.items()
     ]
@@ -52,6 +63,16 @@ def _print_connection(connection: ConnectionSummary, setup: Setup) -> None:
     ]
     if rows:
         print_table(header, rows, numbers=range(2, 7))
+    cuts = [
+        [key, *map(_figure, (each.source_current_a, each.allowed_current_a, each.cut_pct))]
+        for key, cell in cells.items()
+        if cell.verdict is Verdict.EXCEEDS and (each := cell.allowance)
+    ]
+    if cuts:
+        print_table(["Component", "Emitted, A", "Allowed, A", "Cut needed, %"], cuts, numbers=range(1, 4))
+    for basis, words in _BASES.items():
+        if keys := [key for key, cell in cells.items() if cell.basis is basis]:
+            print(f"Admittance {words}:", ", ".join(keys), end="\n\n")
     if negligible := [key for key in connection.cells if key not in cells]:
         print("Negligible:", ", ".join(negligible), end="\n\n")
     by_reason: dict[str, list[str]] = {}
@@ -61,3 +82,14 @@ def _print_connection(connection: ConnectionSummary, setup: Setup) -> None:
     print_notes(
         "Undetermined", [f"{', '.join(keys)}: {cells[keys[0]].reason}" for keys in by_reason.values()]
     )
+
+
+def _figure(value: float | None) -> str | None:
+    """To a thousandth at the finest: below that lies only the noise of the arithmetic."""
+    if value is None or math.isnan(value):
+        return None
+    return "unbounded" if math.isinf(value) else number(round(value, 3) + 0.0)
+
+
+def _span(low: float, high: float) -> str:
+    return f"{_figure(low)} or more" if math.isinf(high) else f"{_figure(low)} to {_figure(high)}"

@@ -47,6 +47,13 @@ class Unattended:
             merged = [each for each in merged if each not in touching] + [group.union(*touching)]
         return {" + ".join(sorted(ring)): tuple(sorted(ring)) for ring in merged}
 
+    def has_correctable_error(self) -> bool:
+        return any(
+            finding.fix and finding.severity is checks.Severity.ERROR
+            for _, survey, each in self.mapped
+            for finding in checks.check(survey, each, self.bus)
+        )
+
     def corrected_map(self) -> ChannelMap:
         """All recordings' maps as one, with every correction made that the checks offer."""
         maps = []
@@ -91,7 +98,7 @@ def unattended(
         proposal = checks.Proposal(each, ()) if each else checks.propose(survey, bus)
         maps.append(proposal.channel_map)
         guesses += proposal.guesses
-    if time_zone is None and any(recording.start.tzinfo is None for recording in recordings):
+    if time_zone is None and any(each.dated and each.start.tzinfo is None for each in recordings):
         guesses.append(Message("assumed_utc", gettext_noop("Took clock times that state no zone as UTC.")))
     _check_feeders(bus.supplies, [name for each in maps for name in each.feeders])
     return Unattended(bus, tuple(zip(recordings, surveys, maps, strict=True)), tuple(dict.fromkeys(guesses)))

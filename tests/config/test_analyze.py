@@ -1,6 +1,7 @@
 """`pqledger inspect` and `pqledger analyze`, on simulated and real files."""
 
 import json
+import re
 import subprocess
 import sys
 from datetime import timedelta
@@ -203,3 +204,30 @@ def test_the_real_feeder_relay_is_refused_until_its_wiring_is_corrected(run, ana
     assert code == 2
     assert "60°" in error
     assert row(analyze(cfg, "--map", saved, kv=0.48)["intervals"][0]["bus"], order=1)["level_pct"] < 2
+
+
+def test_a_failure_comes_with_the_warnings_of_the_reading(run, tmp_path):
+    cfg, dat = write_waveforms(tmp_path / "cut.cfg", signals(fifth_harmonic(50)))
+    dat.write_bytes(dat.read_bytes()[: dat.stat().st_size // 100])
+    code, _, error = run("analyze", cfg, "--nominal-kv", 10)
+    assert code == 2
+    assert "is incomplete" in error
+    assert "no complete window" in error
+
+
+def test_only_an_error_with_a_correction_mentions_saving_the_map(run, tmp_path, table):
+    path = write_table(tmp_path / "acb.csv", simulated.with_b_and_c_exchanged(signals(fifth_harmonic(60))))
+    assert "--save-map" in run("analyze", path, "--nominal-kv", 10)[2]
+    error = run("analyze", table, "--nominal-kv", 10_000)[2]
+    assert "is 10000 kV" in error
+    assert "--save-map" not in error
+
+
+def test_the_table_gives_the_allowed_current_and_the_cut_in_plain_digits(run, table):
+    out = run("analyze", table, "--nominal-kv", 10, "--short-circuit-mva", 150)[1]
+    (cut,) = re.findall(r"Cut needed, %\n.*\n(.*)", out)
+    _, _, allowed_a, cut_pct = cut.split()
+    assert float(allowed_a) == pytest.approx(FIFTH_LIMIT_V * abs(fifth_harmonic()["Smelter"][0]), rel=0.1)
+    assert float(cut_pct) == pytest.approx(100 * 5 / 6, abs=3)
+    assert "in 1 interval from" in out
+    assert not re.search(r"\de[-+]\d|\binf\b", out)
