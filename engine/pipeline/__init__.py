@@ -1,14 +1,7 @@
 """The one way through: recordings, to windows, to 10-minute intervals, to verdicts."""
 
-from engine.pipeline.answer import answer
+from engine.pipeline.answer import answer, listed
 from engine.pipeline.assessing import analyze, assess_interval, lend_stored
-from engine.pipeline.judging import judge_component
-from engine.pipeline.lending import blocks
-from engine.pipeline.results import Step, Support, allowance_of
-from engine.pipeline.setup import Declaration
-from engine.pipeline.storing import load_measurement, save_measurement, stamp
-from engine.pipeline.switching import SwitchingOutcome, states_around, switching_test
-from engine.pipeline.connections import spanning
 from engine.pipeline.chain import MeasuringChain
 from engine.pipeline.comparison import (
     Comparison,
@@ -20,11 +13,24 @@ from engine.pipeline.comparison import (
 )
 from engine.pipeline.comparison_inputs import Participant
 from engine.pipeline.comparison_wording import Method
-from engine.pipeline.connections import Connection, connections
+from engine.pipeline.connections import Connection, connections, spanning
+from engine.pipeline.judging import judge_component
+from engine.pipeline.lending import blocks
 from engine.pipeline.measuring import INTERVAL, Measurement, interval_starts, measure, no_window
 from engine.pipeline.public import compliance_json, interval_json
-from engine.pipeline.results import BusResult, ConnectionResult, IntervalResult, Party, Role, connection_title
-from engine.pipeline.setup import MappedRecording, Setup, vetted
+from engine.pipeline.results import (
+    BusResult,
+    ConnectionResult,
+    IntervalResult,
+    Party,
+    Role,
+    Step,
+    Support,
+    allowance_of,
+    connection_title,
+)
+from engine.pipeline.setup import Declaration, MappedRecording, Setup, vetted
+from engine.pipeline.storing import load_measurement, save_measurement, stamp
 from engine.pipeline.summary import (
     BusSummary,
     Cell,
@@ -34,9 +40,10 @@ from engine.pipeline.summary import (
     in_order,
     summarise,
 )
+from engine.pipeline.switching import SwitchingOutcome, states_around, switching_test
 from engine.pipeline.unattended import unattended
 
-__all__ = ["lend_stored","blocks","Step","Support","allowance_of","Declaration","load_measurement","save_measurement","stamp","SwitchingOutcome","states_around","switching_test","spanning",
+__all__ = [
     "INTERVAL",
     "BusResult",
     "BusSummary",
@@ -46,6 +53,7 @@ __all__ = ["lend_stored","blocks","Step","Support","allowance_of","Declaration",
     "Connection",
     "ConnectionResult",
     "ConnectionSummary",
+    "Declaration",
     "IntervalResult",
     "LevelSummary",
     "MappedRecording",
@@ -58,10 +66,15 @@ __all__ = ["lend_stored","blocks","Step","Support","allowance_of","Declaration",
     "PublishedResult",
     "Role",
     "Setup",
+    "Step",
     "Summary",
+    "Support",
+    "SwitchingOutcome",
+    "allowance_of",
     "analyze",
     "answer",
     "assess_interval",
+    "blocks",
     "compare",
     "compliance_json",
     "connection_title",
@@ -70,10 +83,18 @@ __all__ = ["lend_stored","blocks","Step","Support","allowance_of","Declaration",
     "interval_json",
     "interval_starts",
     "judge_component",
+    "lend_stored",
+    "listed",
+    "load_measurement",
     "measure",
     "no_window",
     "published_result",
+    "save_measurement",
+    "spanning",
+    "stamp",
+    "states_around",
     "summarise",
+    "switching_test",
     "unattended",
     "vetted",
 ]

@@ -1,4 +1,3 @@
-from collections import Counter
 from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
@@ -18,7 +17,7 @@ from apps.campaigns.switching import Marks
 from apps.campaigns.views.campaigns import to_new_analysis
 from apps.common.pages import form_methods, posted
 from engine import pipeline
-from engine.common import Component, InputError
+from engine.common import Component, InputError, Message
 from frontend.figures.evidence import marked_states
 
 
@@ -48,7 +47,11 @@ def switching_test(request: UserRequest, pk: UUID) -> HttpResponse:
 def _outcomes(analysis: Analysis, marks: Marks) -> dict[str, Any]:
     found = switching.outcomes(analysis, marks)
     usable = [each for each in found if each.admittance]
-    refused = Counter((each.connection, each.role, each.reason) for each in found if not each.admittance)
+    refused: dict[tuple[str, Message], dict[str, None]] = {}
+    for each in found:
+        if not each.admittance:
+            title = pipeline.connection_title(each.connection, each.role)
+            refused.setdefault((title, each.reason), {})[each.component] = None
     return {
         "tested": True,
         "usable": [
@@ -62,10 +65,7 @@ def _outcomes(analysis: Analysis, marks: Marks) -> dict[str, Any]:
             for component in [Component.from_key(each.component)]
         ],
         "declarable": list(dict.fromkeys(each.connection for each in usable if each.connection)),
-        "refused": [
-            (pipeline.connection_title(name, role), reason, count)
-            for (name, role, reason), count in refused.items()
-        ],
+        "refused": [(title, reason, pipeline.listed(keys)) for (title, reason), keys in refused.items()],
     }
 
 
