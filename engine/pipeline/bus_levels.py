@@ -53,6 +53,8 @@ def _level(
 ) -> BusLevel | None:
     phases = windows.voltage_v[:, windows.orders.index(component.order)]
     fundamentals = windows.voltage_v[:, 0]
+    if component.order in windows.voltage_magnitudes_v and component.order > 1:
+        return _level_without_angles(windows, wiring, component, setup)
     assessed = [
         assessment.sequence
         for result in results
@@ -74,6 +76,28 @@ def _level(
     }
     if level_pct is None or not voltages_v:
         return None
+    return _against_limit(level_pct, voltages_v, component, setup)
+
+
+def _level_without_angles(
+    windows: Windows, wiring: Wiring, component: Component, setup: Setup
+) -> BusLevel | None:
+    """The worst phase stands for the order's natural sequence."""
+    pairs = zip(windows.voltage_magnitudes_v[component.order] + 0j, windows.voltage_v[:, 0], strict=True)
+    levels = [
+        (ratio_pct, rms(values) or 0.0)
+        for values, first in pairs
+        if (ratio_pct := _ratio_pct(values, first)) is not None
+    ]
+    if not levels:
+        return None
+    level_pct, voltage_v = max(levels)
+    return _against_limit(level_pct, {component.leading_sequences(wiring)[0]: voltage_v}, component, setup)
+
+
+def _against_limit(
+    level_pct: float, voltages_v: Mapping[PhaseSequence, float], component: Component, setup: Setup
+) -> BusLevel:
     limit = setup.limits.components.get(component.key)
     return BusLevel(
         level_pct=level_pct,

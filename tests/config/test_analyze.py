@@ -7,6 +7,7 @@ import sys
 from datetime import timedelta
 
 import numpy as np
+import polars as pl
 import pytest
 
 from config.cli import main
@@ -231,3 +232,12 @@ def test_the_table_gives_the_allowed_current_and_the_cut_in_plain_digits(run, ta
     assert float(cut_pct) == pytest.approx(100 * 5 / 6, abs=3)
     assert "in 1 interval from" in out
     assert not re.search(r"\de[-+]\d|\binf\b", out)
+
+
+def test_an_order_without_angles_is_still_held_against_the_buss_limit(analyze, table):
+    whole = row(analyze(table)["intervals"][0]["bus"])
+    frame = pl.read_csv(table)
+    frame.drop(f"U{phase}_h5_deg" for phase in "abc").write_csv(table)
+    result = analyze(table)
+    assert row(result["intervals"][0]["bus"])["level_pct"] == pytest.approx(whole["level_pct"], rel=1e-3)
+    assert "angle" in row(result["intervals"][0]["feeders"]["Smelter"])["reason"]

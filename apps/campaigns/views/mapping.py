@@ -37,7 +37,7 @@ def map_channels(request: UserRequest, pk: UUID) -> HttpResponse:
     try:
         mapping.confirm(recording, draft, request.user)
     except InputError:
-        messages.error(request, _("The recording cannot be analysed with this map. Settle the errors below."))
+        messages.error(request, _("The recording cannot be analysed as it stands. The errors below say why."))
         return _page(request, recording, draft)
     return _go_on(request, recording)
 
