@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
 from engine.attribution.bounds import bounds_v, verdict_of
@@ -15,8 +13,9 @@ from engine.attribution.separation import REQUIRED_MARGIN, Cost, Prior
 from engine.attribution.steps import EDGE, could_be_inside, jumps, peaks, switching_tile
 from engine.attribution.stretch import Stretch
 from engine.attribution.tiles import squared
+from engine.common import Phasors
 
-MOST_CUTS = 3
+MOST_STATES = 3
 # A capacitor bank of a fiftieth of the load turns the fundamental current by about this much.
 LEAST_TURN = 0.02
 # In log-likelihood: how badly one admittance must fit the states before they are taken to differ.
@@ -27,15 +26,17 @@ HIDDEN_MARGIN = 1.5
 
 def identify_states(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> list[Identification]:
     """One identification for each state of the connection, in order of time."""
-    if cuts := _power_factor_steps(stretch):
-        switchings = switching_tile(stretch.scaled, cuts).rescaled(
-            stretch.rms_v, stretch.rms_v * stretch.unit_s
-        )
-        return [identify(part, prior_s, limit_v, switchings) for part in _split(stretch, cuts)]
+    cuts = _power_factor_steps(stretch)
+    parts = _split(stretch, cuts, np.sign(stretch.load_s)[None])
+    # Many steps that fall into no few levels are just how this load varies.
+    if cuts and parts and (len(cuts) < MOST_STATES or all(map(_keeps_power_factor, parts))):
+        rms_a = stretch.rms_v * stretch.unit_s
+        switchings = switching_tile(stretch.scaled, cuts[:MOST_STATES]).rescaled(stretch.rms_v, rms_a)
+        return [identify(part, prior_s, limit_v, switchings) for part in parts]
     whole = identify(stretch, prior_s, limit_v)
     if whole.separation is None and whole.obstacle is not Obstacle.MISFIT:
         return [whole]
-    parts = _split(stretch, _ratio_steps(whole, prior_s.scaled(1 / stretch.unit_s)))
+    parts = _split_by_ratio(whole, prior_s.scaled(1 / stretch.unit_s))
     if len(parts) < 2:
         return [whole]
     verdict = _verdict([whole], REQUIRED_MARGIN, limit_v)
@@ -69,42 +70,65 @@ def part_admittance(whole: Identification, part: Stretch) -> tuple[complex, floa
     return complex(own[0]) * part.unit_s, part.unit_s / np.sqrt(information)
 
 
-def _split(stretch: Stretch, cuts: list[int]) -> list[Stretch]:
-    """Leave out the windows around each switching, and states too brief to weigh in the interval's RMS."""
-    parts = [stretch[first + 2 : stop - 2] for first, stop in pairwise([-2, *sorted(cuts), len(stretch) + 2])]
+def _split(stretch: Stretch, cuts: list[int], marks: Phasors) -> list[Stretch]:
+    """Cut, and join the pieces whose `marks` are most alike, as a bank that is switched often has few states.
+
+    The windows around each cut are left out, and so are states too brief to weigh in the interval's RMS.
+    """
+    if not cuts:
+        return [stretch]
+    edges = np.array([0, *sorted(cuts)])
+    lengths = np.diff(edges, append=len(stretch))
+    state = np.arange(len(edges))
+    if len(edges) > 2:
+        means = np.add.reduceat(marks, edges, axis=1) / lengths
+        points = np.vstack([means.real, means.imag])
+        points -= points.mean(axis=1, keepdims=True)
+        level = np.linalg.svd(points, full_matrices=False)[2][0]
+        level *= np.sign(level[np.argmax(np.abs(level))])
+        ranked = np.sort(level)
+        gaps = np.diff(ranked)
+        widest = np.argsort(-gaps, kind="stable")[: MOST_STATES - 1]
+        state = np.searchsorted(np.sort(ranked[widest[gaps[widest] > 0.4 * gaps.max()]]), level)
+    labels = np.repeat(state, lengths)
+    labels[np.add.outer(edges[1:], np.arange(-2, 2))] = -1
+    parts = [stretch[np.flatnonzero(labels == each)] for each in dict.fromkeys(state.tolist())]
     return [part for part in parts if len(part) > 0.03 * len(stretch)]
 
 
 def _power_factor_steps(stretch: Stretch) -> list[int]:
-    """Steps of the fundamental current's angle, if they are few. Many are just how this load varies."""
+    """Steps of the fundamental current's angle, largest first."""
     if len(stretch) < 2 * LEAST_WINDOWS:
         return []
     turns = np.abs(jumps(np.sign(stretch.load_s)))
     if turns.max() < LEAST_TURN:
         return []
-    cuts = peaks(turns, max(LEAST_TURN, 8 * median(turns), 0.3 * turns.max())) + EDGE
-    return cuts.tolist() if len(cuts) <= MOST_CUTS else []
+    return [int(each) + EDGE for each in peaks(turns, max(LEAST_TURN, 8 * median(turns), 0.3 * turns.max()))]
 
 
-def _ratio_steps(whole: Identification, prior: Prior) -> list[int]:
+def _keeps_power_factor(stretch: Stretch) -> bool:
+    return bool(np.sign(stretch.load_s).std() < 2 * LEAST_TURN)
+
+
+def _split_by_ratio(whole: Identification, prior: Prior) -> list[Stretch]:
     """A switching that the fundamental does not show still makes the ratio of I to U jump, and stay."""
-    voltage, current = whole.scaled
-    if len(voltage) < 4 * LEAST_WINDOWS:
-        return []
+    stretch, (voltage, current) = whole.stretch, whole.scaled
+    if len(stretch) < 2 * LEAST_WINDOWS:
+        return [stretch]
     power_v, power_a = squared(voltage), squared(current)
     # The ratio as a point on a sphere, so that neither a small U nor a small I blows it up.
     ratio = np.array([2 * current * voltage.conj(), power_a - power_v]) * (1 / (power_v + power_a))
     sizes = np.sqrt(squared(jumps(ratio)).sum(axis=0))
     found = peaks(sizes, max(0.04, 3.5 * median(sizes), 0.25 * sizes.max()))
     if len(found):
-        found = found[could_be_inside(whole.stretch.scaled, found + EDGE, prior)]
+        found = found[could_be_inside(stretch.scaled, found + EDGE, prior)]
     if not len(found):
-        return []
+        return [stretch]
     cuts = found + EDGE
     drift = np.cumsum(ratio - ratio.mean(axis=1, keepdims=True), axis=1)[:, cuts]
-    lasting = squared(drift).sum(axis=0) / (cuts * (len(voltage) - cuts))
-    largest = cuts[: MOST_CUTS - 1][sizes[found[: MOST_CUTS - 1]] > 0.7 * sizes[found[0]]]
-    return sorted({int(cuts[np.argmax(lasting * sizes[found])]), *largest.tolist()})
+    lasting = squared(drift).sum(axis=0) / (cuts * (len(stretch) - cuts))
+    largest = cuts[sizes[found] > 0.55 * sizes[found[0]]]
+    return _split(stretch, sorted({int(cuts[np.argmax(lasting * sizes[found])]), *largest.tolist()}), ratio)
 
 
 def _verdict(states: list[Identification], margin: float, limit_v: float | None) -> Verdict:

@@ -22,7 +22,8 @@ def explain(
     """Add what `states` show. `main` is the one whose admittance is reported."""
     if main.moving_sides is not None:
         evidence = replace(evidence, moving_sides=main.moving_sides)
-    evidence = replace(evidence, switchings=tuple(int(each.stretch.positions[0]) for each in states[1:]))
+    if len(states) > 1:
+        evidence = replace(evidence, switchings=_switchings(states))
     if len(states) == 1 and setting.limit_v is not None and (margin := _margin(main, setting.limit_v)):
         evidence = replace(evidence, margin=margin, required_margin=REQUIRED_MARGIN)
     likely = main.region(INTERVAL_MARGIN) if setting.detail else None
@@ -38,6 +39,13 @@ def explain(
         admittance_region_s=region_s,
         source_region_a=tuple(main.source_a(each) for each in region_s),
     )
+
+
+def _switchings(states: list[Identification]) -> tuple[int, ...]:
+    positions = np.concatenate([each.stretch.positions for each in states])
+    state = np.repeat(np.arange(len(states)), [len(each.stretch) for each in states])
+    order = np.argsort(positions)
+    return tuple(positions[order][1:][np.diff(state[order]) != 0].tolist())
 
 
 def _margin(state: Identification, limit_v: float) -> float | None:

@@ -17,6 +17,8 @@ LEAST_MOVEMENT = 0.002
 LEAST_SMOOTH_MOVEMENT = 0.008
 # In log-likelihood. Taking the wrong side for the one that moves is the gravest mistake there is.
 SIDE_MARGIN = 8.0
+# Wavelets of 32 windows.
+COARSEST_QUICK_SCALE = 4
 
 
 class Obstacle(Enum):
@@ -25,6 +27,7 @@ class Obstacle(Enum):
     SHORT = auto()
     STEADY = auto()
     OWN_SIDE_ONLY = auto()
+    SLOW_ONLY = auto()
     ROTATION = auto()
     COARSE = auto()
     MISFIT = auto()
@@ -89,6 +92,15 @@ def network_only_rotates(stretch: Stretch, found: Separation) -> bool:
     return (
         turning > 0 and float(found.excess_at(np.append(passive, current.mean() / voltage.mean())).min()) < 15
     )
+
+
+def only_trends(stretch: Stretch, found: Separation) -> bool:
+    """Sources that rise and fall together over minutes make the current follow U, as a passive load does."""
+    tiles = found.cost.tiles
+    voltage, current = stretch.scaled
+    if tiles.weight[tiles.scale <= COARSEST_QUICK_SCALE].sum() >= 10:
+        return False
+    return bool(found.excess_at(np.array([current.mean() / voltage.mean()]))[0] < SIDE_MARGIN)
 
 
 def mirrors_network(found: Separation) -> bool:

@@ -14,11 +14,12 @@ from engine.attribution.gates import (
     mirrors_network,
     network_only_rotates,
     only_rotates,
+    only_trends,
     too_quiet,
 )
 from engine.attribution.results import KnownAdmittance
 from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN, Prior, Separation, separate
-from engine.attribution.steps import steps_of_one_side
+from engine.attribution.steps import lone_steps, steps_of_one_side, switching_tile
 from engine.attribution.stretch import Moments, Stretch
 from engine.attribution.tiles import Tiles, moves, moving, quietest_slope, squared, tile, with_finest
 from engine.common import Phasors, Reals
@@ -158,6 +159,10 @@ def identify(
             if sides == 1 and slope.real < 0
             else Identification(stretch, Obstacle.MISFIT, sides)
         )
+    if abs(found.own) < prior.own_least:
+        return Identification(stretch, Obstacle.MISFIT, sides)
+    if only_trends(stretch, found):
+        return Identification(stretch, Obstacle.SLOW_ONLY, sides)
     if mirrors_network(found):
         return Identification(stretch, Obstacle.OWN_SIDE_ONLY, sides)
     if sides == 2 and network_only_rotates(stretch, found):
@@ -198,7 +203,11 @@ def tiles_of(stretch: Stretch) -> tuple[Tiles, Tiles]:
         every = tile(haar, details, ~marked) + tile(haar, details, marked, most=4)
     else:
         every = tile(haar, details)
-    return every, with_finest(moving(every), stretch.by_scale[0], len(stretch) // 2)
+    tiles = moving(every)
+    if tiles.weight.sum() < 5 * LEAST_WEIGHT and (lone := lone_steps(stretch.scaled)):
+        # A step that falls between the wavelets' spans leaves hardly a trace in them.
+        tiles += switching_tile(stretch.scaled, lone)
+    return every, with_finest(tiles, stretch.by_scale[0], len(stretch) // 2)
 
 
 def _network_is_known(found: Separation) -> bool:

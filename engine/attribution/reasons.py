@@ -37,6 +37,10 @@ _FIXED = {
         "Measure while other loads vary, switch a capacitor bank or transformer elsewhere on the bus, or "
         "declare the admittance."
     ),
+    "slow_only": gettext_noop(
+        "Voltage and current only rise and fall slowly together, which a load that follows the voltage and a "
+        "source that follows its neighbours would both do. Measure at a busier time, or make a switching test."
+    ),
     "rotation": gettext_noop(
         "Voltage and current only turn together, as they do when the angle reference drifts. Refer the "
         "angles to the fundamental voltage of the same window, or record waveforms."

@@ -63,7 +63,7 @@ class Evidence:
     rejected_windows: Mapping[Rejection, tuple[int, ...]] = field(default_factory=dict)
     """Their positions in the record. Like the parts and the regions, only where detail was asked for."""
     switchings: tuple[int, ...] = ()
-    """Windows from which the admittance was identified anew. Y and J are those of the longest state."""
+    """Windows at which the connection changed state. Y and J are those of the longest state."""
     moving_sides: int | None = None
     margin: float | None = None
     """Log-likelihood of the best fit above the limit, less that of the best fit below it."""

@@ -25,7 +25,7 @@ INTERVAL_MARGIN = 3.0
 OWN_ANGLE_SLACK = np.radians(3.0)
 
 _RAYS = np.exp(2j * np.pi * np.arange(12) / 12)
-_RADII = np.array([0.5, 1.1, 1.9, 3.0, 4.8, 8.0, 15.0, 40.0])
+_RADII = 9
 _SPHERE = np.sqrt(48 / (np.arange(48) + 0.5) - 1) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(48))
 
 
@@ -36,9 +36,11 @@ class Prior:
     least: float
     most: float
     slack: float
+    own_least: float = 0.0
+    """A fit that makes the connection's own admittance smaller than this is not believed."""
 
     def scaled(self, factor: float) -> Prior:
-        return Prior(self.least * factor, self.most * factor, self.slack)
+        return Prior(self.least * factor, self.most * factor, self.slack, self.own_least * factor)
 
     def nearest(self, admittance: Phasors) -> Phasors:
         inside = passive(admittance, self.slack) + 1e-100
@@ -113,8 +115,8 @@ class Cost:
             visited.append(own)
         return np.concatenate(visited)
 
-    def precision(self, own: complex, other: complex) -> tuple[float, float]:
-        """The standard error of Y, and the share of its apparent information that is sampling noise."""
+    def precision(self, own: complex, other: complex) -> tuple[float, float, float]:
+        """Y's standard error if Ys were known, and as it is; and the share of information that is chance."""
         _, by_own, by_other, own_power, other_power = (
             each[0] for each in self.linearised(np.array([own]), np.array([other]))
         )
@@ -124,7 +126,10 @@ class Cost:
         information = float(scale @ squared(by_own - follows * by_other)) + 1e-100
         spread = determinant(self.tiles.total) / (own_power * other_power).real
         chance = float(spread @ (1 / ratio + abs(follows) ** 2 * ratio))
-        return min(information**-0.5, 10 * (1 + abs(own))), chance / information
+        least, error = (
+            min(each**-0.5, 1 + abs(own)) for each in (scale @ squared(by_own) + 1e-100, information)
+        )
+        return least, error, chance / information
 
 
 @dataclass(frozen=True)
@@ -186,8 +191,9 @@ def separate(tiles: Tiles, prior: Prior, landmarks: Phasors) -> Separation:
     best = visit(cost.descend(points[starts], others[starts], steps=4))
     for _ in range(2):
         centre = best
-        error, chance = cost.precision(points[centre], others[centre])
-        rays = passive(points[centre] + error * np.outer(_RAYS, _RADII), OWN_ANGLE_SLACK)
+        least_error, error, chance = cost.precision(points[centre], others[centre])
+        radii = np.geomspace(max(least_error, error / 300), 25 * error, _RADII)
+        rays = passive(points[centre] + np.outer(_RAYS, radii), OWN_ANGLE_SLACK)
         best = visit(rays.ravel())
         if costs[centre] - costs[best] < 1:
             break

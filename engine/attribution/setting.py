@@ -65,13 +65,14 @@ class Setting:
     def prior(self, stretch: Stretch, sequence: PhaseSequence) -> Prior:
         """What the other side's admittance can be, in siemens."""
         unbounded_s = 1e5 * stretch.unit_s
+        short_circuit_s = self.short_circuit_s(stretch)
         if self.supply:
             # The customers together may be anything from an ideal current source to a capacitor bank.
-            return Prior(0.0, unbounded_s, 0.0)
+            size_s = 0.0 if sequence is PhaseSequence.ZERO else short_circuit_s or 0.0
+            return Prior(0.0, unbounded_s, 0.0, own_least=size_s / self.order / 10)
         if sequence is PhaseSequence.ZERO:
             # Earthing sets the zero sequence, and the short-circuit power says little about it.
             return Prior(0.0, unbounded_s, NETWORK_ANGLE_SLACK)
-        short_circuit_s = self.short_circuit_s(stretch)
         if short_circuit_s is None:
             # No network feeds a load of more than about a fifth of its short-circuit power.
             least_s = float(np.abs(stretch.load_s).mean()) / (3 * self.order)

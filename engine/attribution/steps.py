@@ -10,8 +10,8 @@ from engine.common import Bools, Integers, Phasors, Reals
 
 # Windows on each side of a step that are compared.
 EDGE = 4
-# In units of the usual change's power. Chance exceeds it once in a billion times.
-LEAST_STEP = 24.0
+# In units of the usual change's power. Chance exceeds it once in 80,000 times.
+LEAST_STEP = 14.0
 # The most that contradicting one switching can cost.
 SWITCHING_WEIGHT = 12.0
 
@@ -35,7 +35,7 @@ def peaks(sizes: Reals, least: float) -> Integers:
 
 
 def switching_tile(series: Phasors, cuts: list[int]) -> Tiles:
-    """A switching inside the connection is a two-state test of the network. Each becomes a tile."""
+    """A switching on one side is a two-state test of the other. Each becomes a tile."""
     changes = jumps(series)
     noise = np.repeat(_usual(changes)[0][:, None], len(cuts), axis=1)
     total = noise + products(*changes[:, np.array(cuts) - EDGE]) / SWITCHING_WEIGHT
@@ -51,6 +51,11 @@ def could_be_inside(series: Phasors, cuts: Integers, prior: Prior) -> Bools:
     other = prior.nearest(-current / (voltage + 1e-100))
     result: Bools = squared(other * voltage + current) < 9 * form(-other) @ _usual(changes)[0]
     return result
+
+
+def lone_steps(series: Phasors) -> list[int]:
+    """The few steps that stand far out of an otherwise quiet record."""
+    return [int(each) + EDGE for each in peaks(_usual(jumps(series))[1], 2 * LEAST_STEP)[:5]]
 
 
 def steps_of_one_side(series: Phasors) -> Integers:

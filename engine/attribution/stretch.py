@@ -28,7 +28,7 @@ class Stretch:
     def __len__(self) -> int:
         return len(self.positions)
 
-    def __getitem__(self, part: slice) -> Stretch:
+    def __getitem__(self, part: slice | Integers) -> Stretch:
         return Stretch(
             self.positions[part], self.voltage_v[part], self.current_a[part], self.load_s[part], self.stride
         )
@@ -103,7 +103,7 @@ class Stretch:
         drawn = admittance * voltage
         drawn -= (drawn - current).mean()
         factor = (drawn * current.conj()).real / (squared(current) + 1e-100)
-        return Moments.of(voltage, current * np.clip(factor, 0.5, 2))
+        return Moments.of(voltage, current * np.clip(factor, 0.2, 5))
 
     @cached_property
     def moments(self) -> tuple[Moments, ...]:

@@ -115,7 +115,8 @@ def quietest_slope(covariance: Reals, reference: Reals) -> Phasors:
     mixed, product = mixed_determinant(covariance, reference), determinant(covariance)
     root = np.sqrt(np.maximum(mixed**2 - 4 * product * determinant(reference), 0))
     rest = covariance - 2 * product / np.maximum(mixed + root, 1e-200) * reference
-    slope: Phasors = (rest[2] + 1j * rest[3]) / np.maximum(rest[0], 1e-16 * np.abs(rest[1]) + 1e-200)
+    cross = rest[2] + 1j * rest[3]
+    slope: Phasors = cross / np.maximum(rest[0], 1e-9 * np.abs(cross) + 1e-200)
     return slope
 
 

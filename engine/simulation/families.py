@@ -125,7 +125,8 @@ def spikes_and_gaps(rng: Generator) -> Draw:
 @_family
 def correlated_sources(rng: Generator) -> Draw:
     """The sources' relative changes have a correlation of 0.5: one follows the other, or both a third."""
-    own, other, third = (each / (np.std(each) or 1) for each in (wander(rng) for _ in range(3)))
+    shapes = (wander(rng) for _ in range(3))
+    own, other, third = (np.asarray(each / (np.std(each) or 1), dtype=complex) for each in shapes)
     if rng.random() < 0.5:
         own = 0.5 * other + math.sqrt(0.75) * own
     else:
