@@ -27,14 +27,15 @@ HIDDEN_MARGIN = 1.5
 def identify_states(stretch: Stretch, prior_s: Prior, limit_v: float | None) -> list[Identification]:
     """One identification for each state of the connection, in order of time."""
     cuts = _power_factor_steps(stretch)
-    parts = _split(stretch, cuts, np.sign(stretch.load_s)[None])
+    parts = _split(stretch, cuts, _load_angle(stretch)[None])
     # Many steps that fall into no few levels are just how this load varies.
     if cuts and parts and (len(cuts) < MOST_STATES or all(map(_keeps_power_factor, parts))):
         rms_a = stretch.rms_v * stretch.unit_s
         switchings = switching_tile(stretch.scaled, cuts[:MOST_STATES]).rescaled(stretch.rms_v, rms_a)
         return [identify(part, prior_s, limit_v, switchings) for part in parts]
     whole = identify(stretch, prior_s, limit_v)
-    if whole.separation is None and whole.obstacle is not Obstacle.MISFIT:
+    # A switching inside would be a second side that moves.
+    if whole.moving_sides != 2 or whole.obstacle not in (None, Obstacle.MISFIT):
         return [whole]
     parts = _split_by_ratio(whole, prior_s.scaled(1 / stretch.unit_s))
     if len(parts) < 2:
@@ -100,14 +101,18 @@ def _power_factor_steps(stretch: Stretch) -> list[int]:
     """Steps of the fundamental current's angle, largest first."""
     if len(stretch) < 2 * LEAST_WINDOWS:
         return []
-    turns = np.abs(jumps(np.sign(stretch.load_s)))
+    turns = np.abs(jumps(_load_angle(stretch)))
     if turns.max() < LEAST_TURN:
         return []
     return [int(each) + EDGE for each in peaks(turns, max(LEAST_TURN, 8 * median(turns), 0.3 * turns.max()))]
 
 
+def _load_angle(stretch: Stretch) -> Phasors:
+    return np.asarray(np.sign(stretch.load_s), dtype=complex)
+
+
 def _keeps_power_factor(stretch: Stretch) -> bool:
-    return bool(np.sign(stretch.load_s).std() < 2 * LEAST_TURN)
+    return bool(_load_angle(stretch).std() < 2 * LEAST_TURN)
 
 
 def _split_by_ratio(whole: Identification, prior: Prior) -> list[Stretch]:
@@ -117,7 +122,8 @@ def _split_by_ratio(whole: Identification, prior: Prior) -> list[Stretch]:
         return [stretch]
     power_v, power_a = squared(voltage), squared(current)
     # The ratio as a point on a sphere, so that neither a small U nor a small I blows it up.
-    ratio = np.array([2 * current * voltage.conj(), power_a - power_v]) * (1 / (power_v + power_a))
+    ratio = np.array([2 * current * voltage.conj(), power_a - power_v], dtype=complex)
+    ratio *= 1 / (power_v + power_a)
     sizes = np.sqrt(squared(jumps(ratio)).sum(axis=0))
     found = peaks(sizes, max(0.04, 3.5 * median(sizes), 0.25 * sizes.max()))
     if len(found):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from enum import Enum, auto
 
 import numpy as np
 
-from engine.attribution.separation import INTERVAL_MARGIN, Cost, Prior, Separation
+from engine.attribution.separation import INTERVAL_MARGIN, Cost, Prior, Separation, separate
 from engine.attribution.stretch import Stretch
 from engine.attribution.tiles import Tiles, determinant, form, products, quietest_slope, regular, squared
 from engine.common import Phasors
@@ -101,6 +102,15 @@ def only_trends(stretch: Stretch, found: Separation) -> bool:
     if tiles.weight[tiles.scale <= COARSEST_QUICK_SCALE].sum() >= 10:
         return False
     return bool(found.excess_at(np.array([current.mean() / voltage.mean()]))[0] < SIDE_MARGIN)
+
+
+def strains_prior(found: Separation) -> bool:
+    """Whether the record asks for a network of another size than the short-circuit power allows."""
+    prior = found.cost.prior
+    if found.misfit < 1.2 or 1.01 * prior.least < abs(found.other) < 0.99 * prior.most:
+        return False
+    free = replace(prior, least=prior.least / 100, most=prior.most * 100)
+    return found.least - separate(found.cost.tiles, free, np.zeros(0, dtype=complex)).least > 2 * SIDE_MARGIN
 
 
 def mirrors_network(found: Separation) -> bool:

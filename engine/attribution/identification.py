@@ -15,6 +15,7 @@ from engine.attribution.gates import (
     network_only_rotates,
     only_rotates,
     only_trends,
+    strains_prior,
     too_quiet,
 )
 from engine.attribution.results import KnownAdmittance
@@ -159,7 +160,7 @@ def identify(
             if sides == 1 and slope.real < 0
             else Identification(stretch, Obstacle.MISFIT, sides)
         )
-    if abs(found.own) < prior.own_least:
+    if abs(found.own) < prior.own_least or (sides == 2 and strains_prior(found)):
         return Identification(stretch, Obstacle.MISFIT, sides)
     if only_trends(stretch, found):
         return Identification(stretch, Obstacle.SLOW_ONLY, sides)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from engine.attribution.results import Assessment, Judgement, KnownAdmittance, V
 from engine.attribution.screening import zero_sequence_disturbance
 from engine.attribution.setting import Setting
 from engine.attribution.shares import judge_phases
-from engine.attribution.stretch import rms
+from engine.attribution.stretch import Stretch, rms
 from engine.common import Bools, PhaseSequence, Phasors, to_phases, to_sequences
 
 # A sequence that can add less than this share of the limit, or of the leading current, is left out.
@@ -77,6 +78,11 @@ def judge(
             finding = look(each)
             if finding.stretch is not None:
                 findings[each] = finding
+    for each, sister in permutations((PhaseSequence.POSITIVE, PhaseSequence.NEGATIVE)):
+        if order > 1 and sister in findings and (each not in findings or findings[each].stretch is None):
+            stretch = _balanced_out(voltages[each.row], currents[each.row], findings[sister], setting)
+            if stretch is not None:
+                findings[each] = replace(findings.get(each) or look(each), stretch=stretch)
     result = _single([each.assessment for each in findings.values()])
     active = {each: finding for each, finding in findings.items() if finding.stretch is not None}
     if len(active) < 2:
@@ -108,6 +114,20 @@ def _material(
     if admittance_s == 0 or scale_v > 2 * setting.limit_v:
         return total_a > MATERIAL * lead_a
     return rms(voltage_v) + total_a / abs(admittance_s) > MATERIAL * scale_v
+
+
+def _balanced_out(
+    voltage_v: Phasors, current_a: Phasors, sister: Finding, setting: Setting
+) -> Stretch | None:
+    """A sequence that draws next to nothing from a voltage that should drive a current may hide a source."""
+    admittance_s = sister.assessment.admittance_s
+    if sister.stretch is None or not admittance_s or setting.limit_v is None:
+        return None
+    if sister.assessment.verdict is not Verdict.WITHIN:
+        return None
+    stretch = setting.stretch(voltage_v, current_a, sister.stretch.positions)
+    missing_v = stretch.rms_v - rms(stretch.current_a) / abs(admittance_s)
+    return stretch if missing_v > max(2 * MATERIAL * setting.limit_v, 0.5 * stretch.rms_v) else None
 
 
 def _indicative_v(

@@ -39,7 +39,8 @@ _FIXED = {
     ),
     "slow_only": gettext_noop(
         "Voltage and current only rise and fall slowly together, which a load that follows the voltage and a "
-        "source that follows its neighbours would both do. Measure at a busier time, or make a switching test."
+        "source that follows its neighbours would both do. Measure at a busier time, or make a switching "
+        "test."
     ),
     "rotation": gettext_noop(
         "Voltage and current only turn together, as they do when the angle reference drifts. Refer the "

@@ -89,11 +89,11 @@ def recombine(shares: list[Share], windows: int, limit_v: float | None) -> tuple
 
 def _range_v(shares: list[Share], level: int, phases_v: Phasors | None) -> tuple[float, float]:
     ends = [each.bounds_v(MARGINS[level]) for each in shares]
-    lows = [low - min(low, each.doubt_v[level]) for each, (low, _) in zip(shares, ends, strict=True)]
+    lows = [_less(low, each.doubt_v[level]) for each, (low, _) in zip(shares, ends, strict=True)]
     # Orthogonal patterns add in power over the phases, and the worst phase has at least the mean.
     powers = [np.mean(np.abs(each.pattern) ** 2) * low**2 for each, low in zip(shares, lows, strict=True)]
     high = sum(end for _, end in ends)
-    low = max(math.sqrt(sum(powers)), *(each - _sum_but(ends, at) for at, each in enumerate(lows)))
+    low = max(math.sqrt(sum(powers)), *(_less(each, _sum_but(ends, at)) for at, each in enumerate(lows)))
     if phases_v is not None:
         worst_v = max(rms(phase) for phase in phases_v)
         noise_v = max(rms(np.diff(phase)) for phase in phases_v) / math.sqrt(2)
@@ -102,6 +102,11 @@ def _range_v(shares: list[Share], level: int, phases_v: Phasors | None) -> tuple
         quiet_v = math.sqrt(max(worst_v**2 - 1.2 * noise_v**2, 0))
         low, high = max(low, quiet_v - sum(errors_v) - doubt_v), min(high, worst_v + sum(errors_v))
     return min(low, high), high
+
+
+def _less(voltage_v: float, doubt_v: float) -> float:
+    """Never negative, and 0 where both are infinite."""
+    return voltage_v - doubt_v if voltage_v > doubt_v else 0.0
 
 
 def _sum_but(ends: list[tuple[float, float]], left_out: int) -> float:

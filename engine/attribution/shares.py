@@ -102,7 +102,8 @@ def _best_states(
         if known.tolerance < min(looseness, 1) and not any(
             contradicts(each, known) for each in finding.states
         ):
-            best, looseness = ([assume(finding.stretch, known)], source, sisters), known.tolerance
+            accuses = sisters and finding.assessment.verdict is not Verdict.NEGLIGIBLE
+            best, looseness = ([assume(finding.stretch, known)], source, accuses), known.tolerance
     return best
 
 
@@ -184,13 +185,10 @@ def _checked(
 ) -> Share:
     """Hold a mode's own fit against the matrix, whose axes are only estimates."""
     assert mode.stretch is not None
-    means, errors = matrix.between(basis)
+    means, _ = matrix.between(basis)
     expected_s, fitted_s = complex(means[at, at]), mode.assessment.admittance_s
     if not fitted_s:
-        # The matrix is the rougher estimate: it may clear a mode, never accuse it.
-        known = KnownAdmittance(expected_s, 3 * errors[at, at] / (abs(expected_s) + 1e-12), Basis.MEASURED)
-        states = [assume(mode.stretch, known)] if known.tolerance < 0.5 else share.states
-        return replace(share, states=states, doubt_v=(math.inf, math.inf))
+        return replace(share, doubt_v=(math.inf, math.inf))
     mutual_v = _doubt_v(at, basis, matrix, share.states, voltage_v, abs(fitted_s))
     disagreement_v = abs(expected_s / fitted_s - 1) * mode.stretch.rms_v
     # A little current that leaks into a weak mode makes a large voltage there.

@@ -57,7 +57,7 @@ class Stretch:
     @cached_property
     def unit_s(self) -> float:
         """RMS current over RMS voltage: the unit in which admittances are fitted."""
-        return rms(self.current_a) / self.rms_v
+        return (rms(self.current_a) or 1e-12) / self.rms_v
 
     @cached_property
     def scaled(self) -> Phasors:
@@ -103,7 +103,9 @@ class Stretch:
         drawn = admittance * voltage
         drawn -= (drawn - current).mean()
         factor = (drawn * current.conj()).real / (squared(current) + 1e-100)
-        return Moments.of(voltage, current * np.clip(factor, 0.2, 5))
+        # A measured fundamental that is steady allows little of that. A constant one was not measured.
+        most = 1.4 if np.abs(self.load_s).std() > 1e-6 * abs(self.load_s[0]) else 5.0
+        return Moments.of(voltage, current * np.clip(factor, 1 / most, most))
 
     @cached_property
     def moments(self) -> tuple[Moments, ...]:
