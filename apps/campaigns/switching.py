@@ -31,6 +31,10 @@ class Marks:
     after_stop: datetime
     inside: str = ""
 
+    @property
+    def states(self) -> tuple[tuple[datetime, datetime], tuple[datetime, datetime]]:
+        return (self.before_start, self.before_stop), (self.after_start, self.after_stop)
+
     @classmethod
     def around(cls, step: pipeline.Step) -> Marks:
         before, after = pipeline.states_around(step)
@@ -74,8 +78,7 @@ def outcomes(analysis: Analysis, marks: Marks) -> list[pipeline.SwitchingOutcome
     if marks.inside and marks.inside not in {each.name for each in found}:
         cause = gettext_noop("The place of the switching is none of the feeders recorded at that time.")
         raise _refusal("place_unknown", cause, gettext_noop("Name one of them, or none."))
-    before, after = (marks.before_start, marks.before_stop), (marks.after_start, marks.after_stop)
-    return pipeline.switching_test(found, analysis.setup, before, after, marks.inside or None)
+    return pipeline.switching_test(found, analysis.setup, *marks.states, marks.inside or None)
 
 
 @transaction.atomic

@@ -5,7 +5,7 @@ from engine.formats.comtrade.writer import write_comtrade
 from engine.formats.inputs import SETTLED_BY, InputFile, Reading, ReadOptions, companions
 from engine.formats.map_file import map_from_json, map_to_json
 from engine.formats.reading import read
-from engine.formats.recording import Channel, Part, Recording, RecordKind, Source, Stretch
+from engine.formats.recording import Channel, Part, Recording, RecordKind, Source, Statistic, Stretch
 from engine.formats.store import load_recording, save_recording
 from engine.formats.summary import describe
 from engine.formats.tables.writer import write_phasor_table
@@ -24,6 +24,7 @@ __all__ = [
     "RecordKind",
     "Recording",
     "Source",
+    "Statistic",
     "Stretch",
     "companions",
     "describe",

@@ -24,9 +24,32 @@ class Part(StrEnum):
 
     SAMPLE = "sample"
     MAGNITUDE = "magnitude"
+    """RMS of one order."""
     PERCENT = "percent"
+    """One order, in percent of the fundamental."""
     ANGLE = "angle"
+    RMS = "rms"
+    """Of the whole signal."""
+    THD = "thd"
+    PST = "pst"
+    PLT = "plt"
+    # These belong to no one signal, so `signal` is empty. `si_unit` tells the voltage's from a current's.
+    NEGATIVE_UNBALANCE = "negative_unbalance"
+    ZERO_UNBALANCE = "zero_unbalance"
+    FREQUENCY = "frequency"
+    ACTIVE_POWER = "active_power"
+    REACTIVE_POWER = "reactive_power"
+    FLAG = "flag"
+    """Not zero, and not missing, in rows that the instrument flagged."""
     OTHER = "other"
+
+
+class Statistic(StrEnum):
+    """What a trend's value is of its period."""
+
+    AVERAGE = "average"
+    MINIMUM = "minimum"
+    MAXIMUM = "maximum"
 
 
 @dataclass(frozen=True)
@@ -35,6 +58,7 @@ class Channel:
 
     A *signal* is one voltage or current, and is what a channel map assigns. A waveform channel is a signal
     by itself; in a phasor table, the columns `Smelter:Ia_h…` together make the signal `Smelter:Ia`.
+    Every reader of phasors and trends names its signals in that way: `[FEEDER:]{U|I}{a|b|c|ab|bc|ca|n}`.
     """
 
     name: str
@@ -53,6 +77,7 @@ class Channel:
     phase: str = ""
     circuit: str = ""
     skew_s: float = 0.0
+    statistic: Statistic = Statistic.AVERAGE
 
 
 @dataclass(frozen=True)

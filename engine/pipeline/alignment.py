@@ -84,7 +84,7 @@ def _nearest(reference: Windows, other: Windows) -> Integers:
     # One shift for all: rounding each window by itself would repeat some and skip others.
     exact = np.interp(reference.start_us, times_us, places)
     leftover = np.angle(np.exp(2j * np.pi * exact).mean()) / (2 * np.pi)
-    return np.rint(exact - leftover).astype(np.int64)
+    return np.asarray(np.rint(exact - leftover), dtype=np.int64)
 
 
 def _within(places: Integers, other: Windows) -> Integers:

@@ -146,8 +146,8 @@ def _unusable(one: Participant, *, angles: bool = True, supply: bool = True) -> 
     """Why a method cannot use this connection, given whether it needs angles and judges a supply."""
     lacks = {
         "customers_only": not supply and one.role is Role.SUPPLY,
-        "withheld": one.withheld,
         "no_windows": not len(one.positions),
+        "withheld": one.withheld,
         "below_floor": angles and one.faint,
         "no_angles": angles and not one.has_angles,
     }

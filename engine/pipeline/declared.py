@@ -6,11 +6,11 @@ from dataclasses import replace
 from datetime import datetime
 
 from engine.attribution import KnownAdmittance
-from engine.common import Component
+from engine.common import Component, PhaseSequence
 from engine.pipeline.connections import Connection
 from engine.pipeline.measuring import INTERVAL
 from engine.pipeline.results import Support
-from engine.pipeline.setup import Setup
+from engine.pipeline.setup import Declaration, Setup
 
 SAME_LOAD = 0.1
 """Loads that differ by less than this share, as complex admittances, count as unchanged."""
@@ -33,7 +33,8 @@ def at_load(known: KnownAdmittance, measured_at_s: complex, load_s: complex, ord
 
 def declared(connection: Connection, component: Component, setup: Setup, start: datetime) -> Support | None:
     """A declaration must cover the whole interval."""
-    admittances, last = {}, None
+    admittances: dict[PhaseSequence, KnownAdmittance] = {}
+    last: Declaration | None = None
     for each in setup.declarations:
         if (each.connection, each.component) != (connection.name, component.key):
             continue
@@ -51,4 +52,4 @@ def declared(connection: Connection, component: Component, setup: Setup, start: 
         sequences = [each.sequence] if each.sequence else component.leading_sequences(connection.wiring)
         admittances |= dict.fromkeys(sequences, known)
         last = each
-    return last and Support(admittances, declared_by=last.declared_by, grounds=last.grounds)
+    return Support(admittances, declared_by=last.declared_by, grounds=last.grounds) if last else None

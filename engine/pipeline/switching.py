@@ -71,7 +71,8 @@ def detect_steps(windows: Windows, setup: Setup) -> tuple[Step, ...]:
         phases = windows.voltage_v[:, windows.orders.index(component.order)]
         series = in_sequence(phases, component.leading_sequences(wiring)[0])
         row[:] = step_sizes(np.where(windows.flagged, np.nan, series))
-    largest_v, steps = sizes_v.max(axis=0), []
+    largest_v = sizes_v.max(axis=0)
+    steps: list[Step] = []
     while len(steps) < _MOST_STEPS and largest_v.max() > _LEAST_STEP * setup.bus.phase_voltage_v:
         at = int(largest_v.argmax())
         time = datetime.fromtimestamp(windows.start_us[at] / 1e6, UTC)

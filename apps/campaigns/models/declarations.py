@@ -143,9 +143,9 @@ class Declaration(Record):
 
     def for_engine(self, time_zone: str) -> pipeline.Declaration:
         def midnight(day: date | None, days_later: int) -> datetime | None:
-            return day and datetime.combine(
-                day + timedelta(days_later), time(), ZoneInfo(time_zone)
-            ).astimezone(UTC)
+            if day is None:
+                return None
+            return datetime.combine(day + timedelta(days_later), time(), ZoneInfo(time_zone)).astimezone(UTC)
 
         basis = Basis.SWITCHING_TEST if self.test_id else Basis.DECLARED
         return pipeline.Declaration(

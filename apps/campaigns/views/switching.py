@@ -102,10 +102,7 @@ def _figure(analysis: Analysis, start: datetime, component: Component, marks: Ma
     for each in switching.connections_between(analysis, *span, [component.order]):
         if component.order in each.windows.orders:
             voltage_v, _current_a = each.series(component.order, component.leading_sequences(each.wiring)[0])
-            states = marks and (
-                (marks.before_start, marks.before_stop),
-                (marks.after_start, marks.after_stop),
-            )
+            states = marks.states if marks else None
             return marked_states(each.windows.start_us, voltage_v, states, analysis.setup.bus.time_zone)
     return None
 

@@ -97,7 +97,7 @@ def test_a_simulated_file_marks_the_next_campaign_that_it_is_uploaded_to(campaig
 
 
 def test_a_failed_reading_leaves_no_stored_series(campaign, table, run_jobs, home, monkeypatch):
-    monkeypatch.setattr("apps.campaigns.tasks._go_on_unattended", lambda *_: 1 / 0)
+    monkeypatch.setattr("apps.campaigns.tasks.reading._go_on_unattended", lambda *_: 1 / 0)
     found = upload(campaign, table)
     run_jobs()
     found.job.refresh_from_db()

@@ -1,0 +1,5 @@
+"""Background work: each task loads, calls the engine and stores."""
+
+from apps.campaigns.tasks import analysis, reading
+
+__all__ = ["analysis", "reading"]

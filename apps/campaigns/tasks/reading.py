@@ -1,0 +1,85 @@
+"""Reading an upload into recordings."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+from django.conf import settings
+
+from apps.campaigns import mapping
+from apps.campaigns.analysing import start_analysis
+from apps.campaigns.models import Recording, Upload
+from apps.common.wording import storable
+from apps.jobs.work import Run, handler
+from engine import formats, wiring
+from engine.common import InputError, Message, from_stored, gettext_noop
+
+
+@handler("campaigns.read")
+def read_upload(run: Run) -> None:
+    upload = Upload.objects.select_related("campaign__bus").get(pk=run.payload["upload"])
+    files = [formats.InputFile(file.name, file.path) for file in upload.files.all()]
+    options = from_stored(formats.ReadOptions, upload.options)
+    time_zone = options.time_zone or upload.campaign.bus.time_zone
+    run.progress(0, Message("reading", gettext_noop("Reading the files.")))
+    with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as scratch, ExitStack() as undo:
+        reading = formats.read(files, Path(scratch), options)
+        rows = []
+        for done, recording in enumerate(reading.recordings):
+            note = Message("storing", gettext_noop("Storing %(name)s."), name=recording.name)
+            run.progress((done + 1) / (len(reading.recordings) + 1), note)
+            row = _recording_row(upload, recording, time_zone)
+            undo.callback(shutil.rmtree, row.folder, ignore_errors=True)
+            row.folder.mkdir(parents=True)
+            formats.save_recording(recording, row.folder)
+            rows.append(row)
+        with run.commit():
+            Recording.objects.bulk_create(rows)
+            upload.warnings = storable(reading.warnings)
+            upload.held_back = storable(_go_on_unattended(upload, rows) if upload.unattended else [])
+            upload.save(update_fields=["warnings", "held_back"])
+        undo.pop_all()
+
+
+def _recording_row(upload: Upload, recording: formats.Recording, time_zone: str) -> Recording:
+    return Recording(
+        upload=upload,
+        name=storable(recording.name),
+        kind=recording.kind,
+        start=recording.start_utc(time_zone),
+        duration_s=recording.duration_s,
+        samples=recording.samples,
+        stored_survey=storable(wiring.survey(recording)),
+    )
+
+
+def _go_on_unattended(upload: Upload, recordings: list[Recording]) -> list[Message]:
+    """Returns what kept it from that, if anything did."""
+    drafts = {recording: mapping.draft_for(recording) for recording in recordings}
+    new_feeder = gettext_noop("Not analysed unattended: the bus has no feeder “%(name)s”. Confirm the map.")
+    doubt = gettext_noop("Not analysed unattended. %(cause)s %(remedy)s")
+    obstacles = [
+        Message("needs_analyst", new_feeder, name=name)
+        for draft in drafts.values()
+        for name in draft.new_feeders
+    ]
+    obstacles += [
+        Message("needs_analyst", doubt, cause=finding.cause, remedy=finding.remedy)
+        for recording, draft in drafts.items()
+        for finding in mapping.check(recording, draft)
+        if finding.severity is not wiring.Severity.NOTE
+    ]
+    if obstacles:
+        return obstacles
+    for recording, draft in drafts.items():
+        mapping.confirm(recording, draft, user=None)
+    try:
+        start_analysis(upload.campaign, upload.created_by)
+    except InputError as error:
+        return [
+            Message("needs_analyst", doubt, cause=each.cause, remedy=each.remedy) for each in error.problems
+        ]
+    return []
