@@ -116,8 +116,9 @@ def strains_prior(found: Separation) -> bool:
 def mirrors_network(found: Separation) -> bool:
     """Whether the fitted admittance could be a second state of the network, seen from the wrong side."""
     mirrored = -found.region(INTERVAL_MARGIN)
-    apart = np.abs(found.cost.prior.nearest(mirrored) - mirrored) / (np.abs(mirrored) + 1e-100)
-    return bool(apart.max() < 0.01 or (found.own.real < 0 and apart.max() < 0.1))
+    mirrored = np.append(mirrored, -found.own)
+    fits = np.abs(found.cost.prior.nearest(mirrored) - mirrored) <= 0.01 * np.abs(mirrored)
+    return bool(fits.all() or (fits[-1] and np.abs(mirrored + found.own).max() < 0.5 * abs(found.own)))
 
 
 def _turning(series: Phasors, swelling: float) -> float:

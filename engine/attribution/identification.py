@@ -27,6 +27,8 @@ from engine.common import Phasors, Reals
 
 LEAST_WINDOWS = 60
 WORST_MISFIT = 4.0
+# An accusation needs a better fit: a cost at most this many standard deviations above what chance gives.
+ACCUSING_MISFIT = 6.0
 # A source that moves and is this small beside the bus voltage may be the admittance itself varying.
 ADMITTANCE_WOBBLE = 0.05
 LEAST_STEPS = 6
@@ -170,6 +172,9 @@ def identify(
         return Identification(stretch, Obstacle.ROTATION, sides)
     network = found.other if sides == 2 and _network_is_known(found) else None
     result = Identification(stretch, None, sides, found.own, network=network, separation=found)
+    strained = found.misfit > 1 + ACCUSING_MISFIT / np.sqrt(len(tiles))
+    if strained and limit_v is not None and result.bounds_v(np.array([REQUIRED_MARGIN]))[0, 0] > limit_v:
+        return Identification(stretch, Obstacle.MISFIT, sides)
     if sides == 1 and stretch.loading is None:
         sharper, weights = _regression(stretch, found.own)
         if abs(sharper - found.own) < np.abs(found.outline(REQUIRED_MARGIN) - found.own).min():
