@@ -1,8 +1,8 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from apps.campaigns import api, declaration_api
-from apps.campaigns.views import campaigns, declarations, mapping, switching, uploads
+from apps.campaigns import api, declaration_api, export_api
+from apps.campaigns.views import campaigns, declarations, exports, mapping, switching, uploads
 
 app_name = "campaigns"
 urlpatterns = [
@@ -30,6 +30,8 @@ urlpatterns = [
         {"whole_test": True},
         name="withdraw_test",
     ),
+    path("recordings/<uuid:pk>/exports/", exports.exports, name="exports"),
+    path("exports/<uuid:pk>/", exports.export_file, name="export_file"),
 ]
 
 router = SimpleRouter()
@@ -38,4 +40,6 @@ router.register("uploads", api.UploadViewSet)
 router.register("recordings", api.RecordingViewSet)
 router.register("declarations", declaration_api.DeclarationViewSet)
 router.register("switching-tests", declaration_api.SwitchingTestViewSet)
+router.register("exports", export_api.ExportViewSet)
+router.register("files", export_api.FileViewSet)
 api_urlpatterns = router.urls

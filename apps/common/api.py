@@ -4,6 +4,7 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
+from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
 
 from apps.common.wording import ShownProblem, show_problems, translate
@@ -37,3 +38,10 @@ class ProblemsField(serializers.ReadOnlyField):
 
     def to_representation(self, value: Any) -> Any:
         return [ProblemSerializer(problem).data for problem in show_problems(value)]
+
+
+class AnyAccept(DefaultContentNegotiation):
+    """For a view that answers with a file: a client may well ask for that file's type and not for JSON."""
+
+    def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type

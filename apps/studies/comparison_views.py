@@ -5,14 +5,16 @@ from __future__ import annotations
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from apps.accounts.access import UserRequest, analyst_required
 from apps.campaigns.models import Interval
+from apps.common.export import download
 from apps.reports.overview import component_url
+from apps.studies import export
 from apps.studies.comparison import Study, find_verdict, study
 from apps.studies.comparison_form import PROBE_FIELDS, ComparisonForm
 from engine.attribution import PUBLISHED, Verdict
@@ -30,10 +32,12 @@ _SAME_AS = {
 
 @require_safe
 @analyst_required
-def comparison(request: UserRequest, pk: UUID, key: str) -> HttpResponse:
+def comparison(request: UserRequest, pk: UUID, key: str) -> HttpResponseBase:
     verdict = find_verdict(request.user, pk, key, request.GET.get("interval"))
     connection, form = verdict.connection, ComparisonForm(request.GET)
     found = study(request.user, verdict, request.GET.get("sequence"), form)
+    if kind := request.GET.get("export"):
+        return download(export.opinions(found), f"other-methods-{key}", kind)
     intervals = connection.verdicts.filter(component=key).values("interval")
     context = {
         "analysis": connection.analysis,

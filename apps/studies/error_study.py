@@ -3,13 +3,15 @@
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.formats import number_format
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.accounts.access import UserRequest, analyst_required
+from apps.common.export import download
 from apps.common.pages import form_methods, page_of, posted
+from apps.studies import export
 from apps.studies.error_study_form import ErrorStudyForm
 from apps.studies.models import ErrorStudy
 from engine.attribution import PUBLISHED, Parameter
@@ -44,11 +46,13 @@ def new_error_study(request: UserRequest, pk: UUID | None = None) -> HttpRespons
 
 @analyst_required
 @require_safe
-def error_study(request: UserRequest, pk: UUID) -> HttpResponse:
+def error_study(request: UserRequest, pk: UUID) -> HttpResponseBase:
     study = _study(request, pk)
     context = {"study": study, "plan": study.plan, "inputs": _inputs(study.plan)}
     if study.result is None:
         return render(request, "studies/error_study_unfinished.html", context)
+    if kind := request.GET.get("export"):
+        return download(export.scores(study.result), "simulated-error-study", kind)
     sweep = figures.sweep(study.result, request.GET.get("by", ""))
     statistic = "p90" if request.GET.get("error") == "p90" else "median"
     context |= {

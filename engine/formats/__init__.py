@@ -6,6 +6,7 @@ from engine.formats.inputs import SETTLED_BY, InputFile, Reading, ReadOptions, c
 from engine.formats.map_file import map_from_json, map_to_json
 from engine.formats.reading import read
 from engine.formats.recording import Channel, Part, Recording, RecordKind, Source, Statistic, Stretch
+from engine.formats.spreadsheet import SheetFormat, write_frames, write_rows
 from engine.formats.store import load_recording, save_recording
 from engine.formats.summary import describe
 from engine.formats.tables.writer import write_phasor_table
@@ -23,6 +24,7 @@ __all__ = [
     "Reading",
     "RecordKind",
     "Recording",
+    "SheetFormat",
     "Source",
     "Statistic",
     "Stretch",
@@ -34,5 +36,7 @@ __all__ = [
     "read",
     "save_recording",
     "write_comtrade",
+    "write_frames",
     "write_phasor_table",
+    "write_rows",
 ]

@@ -14,6 +14,7 @@ from engine.pipeline.comparison import (
 from engine.pipeline.comparison_inputs import Participant
 from engine.pipeline.comparison_wording import Method
 from engine.pipeline.connections import Connection, connections, spanning
+from engine.pipeline.export import phasor_table, values_table
 from engine.pipeline.judging import judge_component
 from engine.pipeline.lending import blocks
 from engine.pipeline.measuring import INTERVAL, Measurement, interval_starts, measure, no_window
@@ -88,6 +89,7 @@ __all__ = [
     "load_measurement",
     "measure",
     "no_window",
+    "phasor_table",
     "published_result",
     "save_measurement",
     "spanning",
@@ -96,5 +98,6 @@ __all__ = [
     "summarise",
     "switching_test",
     "unattended",
+    "values_table",
     "vetted",
 ]

@@ -1,5 +1,6 @@
 from apps.campaigns.models.campaigns import Campaign
 from apps.campaigns.models.declarations import Declaration, SwitchingTest
+from apps.campaigns.models.exports import Export
 from apps.campaigns.models.results import Analysis, AnalysisInput, Connection, Interval, Member, Verdict
 from apps.campaigns.models.uploads import MappedFeeder, Recording, StoredFile, Upload
 
@@ -9,6 +10,7 @@ __all__ = [
     "Campaign",
     "Connection",
     "Declaration",
+    "Export",
     "Interval",
     "MappedFeeder",
     "Member",

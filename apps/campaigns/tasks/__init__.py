@@ -1,5 +1,5 @@
 """Background work: each task loads, calls the engine and stores."""
 
-from apps.campaigns.tasks import analysis, reading
+from apps.campaigns.tasks import analysis, exporting, reading
 
-__all__ = ["analysis", "reading"]
+__all__ = ["analysis", "exporting", "reading"]

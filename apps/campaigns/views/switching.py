@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 from uuid import UUID
 
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -15,6 +15,7 @@ from apps.campaigns.declaration_forms import MOMENT_FORMAT, AcceptForm, MarksFor
 from apps.campaigns.models import Analysis
 from apps.campaigns.switching import Marks
 from apps.campaigns.views.campaigns import to_new_analysis
+from apps.common.export import Table, download, parts
 from apps.common.pages import form_methods, posted
 from engine import pipeline
 from engine.common import Component, InputError, Message
@@ -23,7 +24,7 @@ from frontend.figures.evidence import marked_states
 
 @analyst_required
 @form_methods
-def switching_test(request: UserRequest, pk: UUID) -> HttpResponse:
+def switching_test(request: UserRequest, pk: UUID) -> HttpResponseBase:
     """The marks travel in the query, so that a test can be looked at before it is accepted."""
     analysis = get_object_or_404(Analysis.objects.visible_to(request.user).finished(), pk=pk)
     with timezone.override(analysis.setup.bus.time_zone):
@@ -37,6 +38,8 @@ def switching_test(request: UserRequest, pk: UUID) -> HttpResponse:
                     request, _("The test is accepted, and its admittances are declared in your name.")
                 )
                 return to_new_analysis(request, analysis.campaign)
+            if marks and (kind := request.GET.get("export")):
+                return download(_table(switching.outcomes(analysis, marks)), "switching-test", kind)
             context |= _outcomes(analysis, marks) if marks else {}
         except InputError as error:
             context["problems"], marks = error.problems, None
@@ -67,6 +70,26 @@ def _outcomes(analysis: Analysis, marks: Marks) -> dict[str, Any]:
         "declarable": list(dict.fromkeys(each.connection for each in usable if each.connection)),
         "refused": [(title, reason, pipeline.listed(keys)) for (title, reason), keys in refused.items()],
     }
+
+
+def _table(found: list[pipeline.SwitchingOutcome]) -> Table:
+    rows = (
+        [
+            pipeline.connection_title(each.connection, each.role),
+            each.component,
+            each.sequence,
+            *parts(each.admittance.admittance_s if each.admittance else None),
+            each.admittance and each.admittance.tolerance,
+            *parts(each.source_current_a),
+            each.autonomous_voltage_v,
+            each.reason,
+        ]
+        for each in found
+    )
+    header = ["feeder", "component", "sequence", "admittance_re_s", "admittance_im_s", "tolerance"]
+    return Table(
+        [*header, "source_current_re_a", "source_current_im_a", "autonomous_voltage_v", "reason"], rows
+    )
 
 
 def _record(request: UserRequest, analysis: Analysis, marks: Marks | None) -> dict[str, Any]:

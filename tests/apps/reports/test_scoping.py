@@ -1,7 +1,9 @@
 """A customer sees its own feeders and the bus's totals, and never a neighbour."""
 
 import html
+import io
 import re
+import zipfile
 
 import pytest
 from django.urls import reverse
@@ -18,6 +20,14 @@ def api_lists():
     return [f"/api/v1/{match[1]}/" for route in routes if (match := re.fullmatch(r"\^([\w-]+)/\$", route))]
 
 
+def text_of(answer):
+    content = answer.getvalue()
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as workbook:
+            content = b"".join(map(workbook.read, workbook.namelist()))
+    return content.decode(errors="replace")
+
+
 def everything_reachable(client):
     """The text of every page that links lead to from the start, and of every API list and its items."""
     waiting, texts = ["/", *api_lists()], {}
@@ -25,7 +35,7 @@ def everything_reachable(client):
         if (url := waiting.pop()) in texts:
             continue
         answer = client.get(url, follow=True)
-        texts[url] = answer.text if answer.status_code == 200 and not answer.streaming else ""
+        texts[url] = text_of(answer) if answer.status_code == 200 else ""
         waiting += [html.unescape(link) for link in re.findall(r'href="(/(?!static|api)[^"#]*)', texts[url])]
         if texts[url] and url in api_lists():
             waiting += [f"{url}{row['id']}/" for row in answer.json()["results"] if "id" in row]
@@ -38,6 +48,7 @@ def test_no_page_and_no_api_answer_names_a_neighbour(client, analysis, bakery):
     assert any("/connections/" in url and "Within" in text for url, text in texts.items())
     assert "Bakery is within" in texts[analysis.get_absolute_url()]
     assert [url for url, text in texts.items() if "smelter" in text.lower()] == []
+    assert "Bakery" in texts[reverse("reports:table", args=[analysis.pk, "verdicts", "xlsx"])]
     assert '"exceeds"' not in texts["/api/v1/verdicts/"]
     assert '"customers"' not in texts["/api/v1/intervals/"]
 
@@ -45,9 +56,7 @@ def test_no_page_and_no_api_answer_names_a_neighbour(client, analysis, bakery):
 def test_every_link_that_an_analyst_is_shown_leads_somewhere(signed_in, analysis):
     texts = everything_reachable(signed_in)
     assert len(texts) > 30
-    assert [
-        url for url, text in texts.items() if not text and not url.startswith(("/files/", "/api/v1/users"))
-    ] == []
+    assert [url for url, text in texts.items() if not text and not url.startswith("/api/v1/users")] == []
 
 
 def test_a_neighbours_connection_and_the_remainder_are_not_found(client, analysis, bakery):

@@ -1,0 +1,94 @@
+"""Tables for spreadsheets, as CSV or XLSX, in which text never becomes a formula."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from enum import StrEnum
+from itertools import chain, islice
+from typing import IO, Any
+
+import polars as pl
+
+Row = Sequence[object]
+
+_SHEET_ROWS = 2**20 - 1
+# A formula can begin a cell, or begin where a spreadsheet of another locale would cut the line.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
+
+
+class SheetFormat(StrEnum):
+    CSV = "csv"
+    XLSX = "xlsx"
+
+
+def write_rows(stream: IO[bytes], kind: SheetFormat, header: Sequence[str], rows: Iterable[Row]) -> None:
+    """Times are written as ISO 8601, an unknown value as an empty cell, and infinity as ∞."""
+    plain = ([_plain(value) for value in row] for row in rows)
+    if kind is SheetFormat.XLSX:
+        _write_workbook(stream, header, plain)
+        return
+    # The mark is how a spreadsheet knows UTF-8.
+    text = io.TextIOWrapper(stream, "utf-8-sig", newline="")
+    csv.writer(text).writerows([_inert(value) for value in row] for row in chain([header], plain))
+    text.detach()
+
+
+def write_frames(
+    stream: IO[bytes], kind: SheetFormat, header: Sequence[str], frames: Iterable[pl.DataFrame]
+) -> None:
+    """The same for long tables that hold none of users' text below the header."""
+    if kind is SheetFormat.XLSX:
+        write_rows(stream, kind, header, (row for frame in frames for row in frame.iter_rows()))
+        return
+    write_rows(stream, kind, header, ())
+    for frame in frames:
+        # polars would write to the descriptor, past whatever the stream has buffered.
+        stream.write(frame.fill_nan(None).write_csv(include_header=False, line_terminator="\r\n").encode())
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if isinstance(value, date):
+        return value.isoformat()
+    return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def _inert(value: object) -> object:
+    return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value
+
+
+def _write_workbook(stream: IO[bytes], header: Sequence[str], rows: Iterator[Row]) -> None:
+    from xlsxwriter import Workbook  # type: ignore[import-untyped]
+
+    with Workbook(stream, {"constant_memory": True}) as workbook:
+        bold = workbook.add_format({"bold": True})
+        following: list[Row] = []
+        # What one sheet cannot hold goes on in the next.
+        while True:
+            sheet = workbook.add_worksheet()
+            sheet.freeze_panes(1, 0)
+            for column, name in enumerate(header):
+                sheet.set_column(column, column, 28 if column == 0 else max(12, min(40, len(name) + 2)))
+                _write_cell(sheet, 0, column, str(name), bold)
+            for number, row in enumerate(islice(chain(following, rows), _SHEET_ROWS), start=1):
+                for column, value in enumerate(row):
+                    _write_cell(sheet, number, column, value)
+            if not (following := list(islice(rows, 1))):
+                return
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: object, style: Any = None) -> None:
+    if not isinstance(value, str):
+        sheet.write(row, column, value)
+    elif value.startswith("<r>") and value.endswith("</r>"):
+        # xlsxwriter would take this for ready-made XML.
+        sheet.write_string(row, column, f" {value}", style)
+    else:
+        # Plain `write` would make a formula of "{=…}" even with formulas switched off.
+        sheet.write_string(row, column, value, style)
