@@ -12,6 +12,11 @@ MAX_WORKBOOK_CELLS = 25_000_000
 MAX_CONFIG_BYTES = 8 * 2**20
 MAX_LINE_BYTES = 4 * 2**20
 MAX_STRETCHES = 100_000
+MAX_PQDIF_RECORD_BYTES = 256 * 2**20
+"""Unpacked. One record is held in memory whole."""
+MAX_PQDIF_ELEMENTS = 1_000_000
+MAX_PQDIF_SERIES = 2**23
+MAX_PQDIF_RECORDINGS = 2_000
 MAX_PROBLEMS = 20
 """Of one kind, in one file. More would only bury the first."""
 

@@ -14,12 +14,14 @@ from engine.formats import limits
 from engine.formats.archives import unpack
 from engine.formats.comtrade.reader import read_combined, read_pair
 from engine.formats.inputs import InputFile, Reading, ReadOptions
+from engine.formats.pqdif.reader import read_pqdif
 from engine.formats.report import Report, excerpt, listing
 from engine.formats.sniffing import Content, is_foreign, sniff
 from engine.formats.tables.reader import read_parquet, read_text, read_workbook
 
 _READERS: dict[Content, Callable[[InputFile, Path, ReadOptions], Reading]] = {
     Content.COMBINED: read_combined,
+    Content.PQDIF: read_pqdif,
     Content.TEXT: read_text,
     Content.WORKBOOK: read_workbook,
     Content.PARQUET: read_parquet,
@@ -165,8 +167,8 @@ def _unreadable(file: InputFile, content: Content) -> list[Problem]:
             "wrong_type",
             gettext_noop("This is not a kind of file that can be read."),
             gettext_noop(
-                "Give a COMTRADE record (.cfg with .dat, or .cff), a phasor table (CSV, XLSX or Parquet), "
-                "or a zip of these."
+                "Give a COMTRADE record (.cfg with .dat, or .cff), a PQDIF file, a phasor table (CSV, XLSX "
+                "or Parquet), or a zip of these."
             ),
         )
     return report.problems

@@ -11,6 +11,7 @@ from engine.formats.comtrade.combined import MARKER
 from engine.formats.comtrade.config import COUNTS
 from engine.formats.encodings import marked_encoding
 from engine.formats.inputs import InputFile
+from engine.formats.pqdif.tags import SIGNATURE
 
 
 class Content(Enum):
@@ -23,12 +24,13 @@ class Content(Enum):
     TEXT = auto()
     WORKBOOK = auto()
     PARQUET = auto()
+    PQDIF = auto()
     UNKNOWN = auto()
 
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _PHASOR_COLUMN = re.compile(r"[_ ]h\d+[_ ](?:[km]?[va]|pct|deg)\b", re.IGNORECASE)
-_MEASUREMENT_SUFFIXES = (".cfg", ".dat", ".cff", ".csv", ".tsv", ".xlsx", ".parquet", ".zip")
+_MEASUREMENT_SUFFIXES = (".cfg", ".dat", ".cff", ".csv", ".tsv", ".xlsx", ".parquet", ".pqd", ".zip")
 _DOCUMENTS = (b"%PDF", b"{\\rtf")
 
 
@@ -42,6 +44,8 @@ def sniff(file: InputFile) -> Content:
         if "xl/workbook.xml" in names:
             return Content.WORKBOOK
         return Content.UNKNOWN if {"[Content_Types].xml", "mimetype"} & set(names) else Content.ARCHIVE
+    if head.startswith(SIGNATURE):
+        return Content.PQDIF
     if head.startswith(b"PAR1"):
         return Content.PARQUET
     text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
