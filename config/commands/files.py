@@ -35,7 +35,11 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 def with_reading(args: argparse.Namespace, work: Callable[[formats.Reading], None]) -> int:
     """Reads the files and does `work` while they are open. The exit code."""
     options = formats.ReadOptions(
-        **{field.name: getattr(args, field.name) for field in fields(formats.ReadOptions)}
+        **{
+            field.name: getattr(args, field.name)
+            for field in fields(formats.ReadOptions)
+            if field.name != "profiles"
+        }
     )
     warnings: Sequence[Message] = ()
     try:

@@ -4,6 +4,8 @@ from engine.formats.channel_map import Assignment, ChannelMap, Phase, Quantity
 from engine.formats.comtrade.writer import write_comtrade
 from engine.formats.inputs import SETTLED_BY, InputFile, Reading, ReadOptions, companions
 from engine.formats.map_file import map_from_json, map_to_json
+from engine.formats.profile_file import profile_from_json, profile_to_edit, profile_to_json
+from engine.formats.profiles import Correction, Group, Outline, Profile, TableError, TableProfile, lack
 from engine.formats.reading import read
 from engine.formats.recording import Channel, Part, Recording, RecordKind, Source, Statistic, Stretch
 from engine.formats.spreadsheet import SheetFormat, write_frames, write_rows
@@ -16,9 +18,13 @@ __all__ = [
     "Assignment",
     "Channel",
     "ChannelMap",
+    "Correction",
+    "Group",
     "InputFile",
+    "Outline",
     "Part",
     "Phase",
+    "Profile",
     "Quantity",
     "ReadOptions",
     "Reading",
@@ -28,11 +34,17 @@ __all__ = [
     "Source",
     "Statistic",
     "Stretch",
+    "TableError",
+    "TableProfile",
     "companions",
     "describe",
+    "lack",
     "load_recording",
     "map_from_json",
     "map_to_json",
+    "profile_from_json",
+    "profile_to_edit",
+    "profile_to_json",
     "read",
     "save_recording",
     "write_comtrade",

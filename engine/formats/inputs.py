@@ -7,9 +7,10 @@ from pathlib import Path, PurePosixPath
 from typing import Literal, TypeAlias
 
 from engine.common import Message
+from engine.formats.profiles import Outline, Profile
 from engine.formats.recording import Recording
 
-TimeUnit: TypeAlias = Literal["s", "ms", "days"]
+TimeUnit: TypeAlias = Literal["s", "ms", "us", "days"]
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class ReadOptions:
     """Of a time column that holds plain numbers. Days are a spreadsheet's, counted from 1899-12-30."""
     sheet: str | None = None
     """The one sheet of a workbook to read. Without it, each sheet that holds a table is a recording."""
+    profiles: tuple[Profile, ...] = ()
+    """Corrections for foreign tables. Each table takes the first that was made for its header."""
 
 
 SETTLED_BY = {
@@ -64,6 +67,8 @@ SETTLED_BY = {
 class Reading:
     recordings: tuple[Recording, ...]
     warnings: tuple[Message, ...] = ()
+    outlines: tuple[Outline, ...] = ()
+    """Of the tables whose columns can be mapped."""
 
 
 def companions(path: Path) -> list[InputFile]:

@@ -9,6 +9,9 @@ FREE_EXPANSION_BYTES = 64 * 2**20
 MAX_WORKBOOK_BYTES = 2**30
 MAX_WORKBOOK_CELLS = 25_000_000
 """A sheet is held in memory whole, empty cells included."""
+MAX_WORKBOOK_MEMORY_BYTES = 4 * 2**30
+"""For the process that opens a workbook. A small workbook gets less."""
+MAX_SHEETS = 256
 MAX_CONFIG_BYTES = 8 * 2**20
 MAX_LINE_BYTES = 4 * 2**20
 MAX_STRETCHES = 100_000

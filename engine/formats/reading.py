@@ -15,8 +15,11 @@ from engine.formats.archives import unpack
 from engine.formats.comtrade.reader import read_combined, read_pair
 from engine.formats.inputs import InputFile, Reading, ReadOptions
 from engine.formats.pqdif.reader import read_pqdif
+from engine.formats.profiles import Outline, TableError
+from engine.formats.recording import Recording
 from engine.formats.report import Report, excerpt, listing
 from engine.formats.sniffing import Content, is_foreign, sniff
+from engine.formats.tables.joining import join_by_columns
 from engine.formats.tables.reader import read_parquet, read_text, read_workbook
 
 _READERS: dict[Content, Callable[[InputFile, Path, ReadOptions], Reading]] = {
@@ -26,6 +29,7 @@ _READERS: dict[Content, Callable[[InputFile, Path, ReadOptions], Reading]] = {
     Content.WORKBOOK: read_workbook,
     Content.PARQUET: read_parquet,
 }
+_TABLES = (Content.TEXT, Content.WORKBOOK, Content.PARQUET)
 _NO_OPTIONS = ReadOptions()
 
 
@@ -34,8 +38,10 @@ def read(files: Sequence[InputFile], scratch: Path, options: ReadOptions = _NO_O
     _check_options(options)
     problems: list[Problem] = []
     readings: list[Reading] = []
+    tables, outlines = list[Recording](), list[Outline]()
     skipped: dict[InputFile, Sequence[Problem]] = {}
     sorted_files = list(_sorted_out(files, scratch, problems))
+    contents = dict(sorted_files)
     members = {file: content for file, content in sorted_files if file not in files}
     foreign = [file for file, content in members.items() if is_foreign(file, content, set())]
     for file in foreign:
@@ -43,7 +49,10 @@ def read(files: Sequence[InputFile], scratch: Path, options: ReadOptions = _NO_O
     for file, reader in _readers([each for each in sorted_files if each[0] not in foreign], problems):
         try:
             readings.append(reader(scratch, options))
+            tables += readings[-1].recordings if contents[file] in _TABLES else ()
+            outlines += readings[-1].outlines
         except InputError as error:
+            outlines += error.outlines if isinstance(error, TableError) else ()
             causes = {each.cause.code for each in error.problems}
             if file in members and is_foreign(file, members[file], causes):
                 skipped[file] = error.problems
@@ -55,7 +64,7 @@ def read(files: Sequence[InputFile], scratch: Path, options: ReadOptions = _NO_O
     if not readings and not problems:
         problems = [problem for each in skipped.values() for problem in each]
     if problems:
-        raise InputError(*problems)
+        raise TableError.of(problems, outlines)
     if not readings:
         raise Report(files[0].name if len(files) == 1 else "").error(
             "no_recording",
@@ -66,10 +75,9 @@ def read(files: Sequence[InputFile], scratch: Path, options: ReadOptions = _NO_O
         template = gettext_noop("Left out of the archive, because they are no measurement files: %(files)s.")
         warning = Message("members_skipped", template, files=listing([file.name for file in skipped], 20))
         readings.append(Reading((), (warning,)))
-    return Reading(
-        tuple(recording for each in readings for recording in each.recordings),
-        tuple(warning for each in readings for warning in each.warnings),
-    )
+    joined = join_by_columns([recording for each in readings for recording in each.recordings], tables)
+    warnings = tuple(warning for each in [*readings, joined] for warning in each.warnings)
+    return Reading(joined.recordings, warnings, tuple(outlines))
 
 
 @contextmanager

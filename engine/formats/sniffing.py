@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from engine.formats.archives import member_names
 from engine.formats.comtrade.combined import MARKER
-from engine.formats.comtrade.config import COUNTS
+from engine.formats.comtrade.lines import COUNTS
 from engine.formats.encodings import marked_encoding
 from engine.formats.inputs import InputFile
 from engine.formats.pqdif.tags import SIGNATURE
@@ -30,7 +30,8 @@ class Content(Enum):
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _PHASOR_COLUMN = re.compile(r"[_ ]h\d+[_ ](?:[km]?[va]|pct|deg)\b", re.IGNORECASE)
-_MEASUREMENT_SUFFIXES = (".cfg", ".dat", ".cff", ".csv", ".tsv", ".xlsx", ".parquet", ".pqd", ".zip")
+_MEASUREMENT_SUFFIXES = (".cfg", ".dat", ".cff", ".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".pqd", ".zip")
+_COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 _DOCUMENTS = (b"%PDF", b"{\\rtf")
 
 
@@ -46,6 +47,10 @@ def sniff(file: InputFile) -> Content:
         return Content.UNKNOWN if {"[Content_Types].xml", "mimetype"} & set(names) else Content.ARCHIVE
     if head.startswith(SIGNATURE):
         return Content.PQDIF
+    if head.startswith(_COMPOUND_FILE):
+        # Word's documents and Windows' thumbnails begin in the same way.
+        named = file.suffix in (".xls", ".xlsx") or "Workbook".encode("utf-16-le") in head
+        return Content.WORKBOOK if named else Content.UNKNOWN
     if head.startswith(b"PAR1"):
         return Content.PARQUET
     text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
@@ -53,7 +58,7 @@ def sniff(file: InputFile) -> Content:
         return Content.EMPTY
     if MARKER.search(text[:1000].encode()):
         return Content.COMBINED
-    if any(COUNTS.fullmatch(line) for line in re.split(r"[\r\n]+", text, maxsplit=2)[:2]):
+    if any(COUNTS.fullmatch(line.strip()) for line in re.split(r"[\r\n]+", text, maxsplit=2)[:2]):
         return Content.CONFIG
     if file.suffix == ".dat":
         return Content.DATA

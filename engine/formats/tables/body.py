@@ -12,12 +12,14 @@ from engine.common import Bools, Integers, Reals, gettext_noop
 from engine.formats.limits import MAX_PROBLEMS
 from engine.formats.recording import Part
 from engine.formats.report import Report, excerpt, listing
+from engine.formats.tables.complex_cells import parse_complex
 from engine.formats.tables.grid import Batch, Grid
 from engine.formats.tables.layout import Layout
-from engine.formats.tables.numbers import Spelling, find_spelling, parse_numbers
+from engine.formats.tables.numbers import Parsed, Spelling, find_spelling, parse_numbers
 
 _LARGEST = 1e30
 """Instruments write 9.9e37 and the like for an overflow."""
+_NOT_FLAGGED = r"(?i)^[-–—\s'\"]*(no?|false|ok|none|nan|null|n/a|nein|nie|нет|unflagged)?[\s'\"]*$"
 
 
 @dataclass
@@ -39,15 +41,25 @@ class Body:
         numbers, times = batch.numbers, _time_cells(batch, self.layout.time_columns)
         measured = _measured(self.layout)
         bad, ambiguous = np.zeros(numbers.shape, bool), np.zeros(numbers.shape, bool)
+        angles = np.zeros((len(numbers), len(self.layout.angles)))
         for index in batch.cells.keys() & self.layout.channels.keys():
             parsed = parse_numbers(batch.cells[index], self.spelling, self.layout.channels[index].unit)
-            if index not in measured:
+            if index in self.layout.angles:
+                _take_complex(
+                    batch.cells[index], parsed, angles[:, self.layout.angles[index] - len(self.names)]
+                )
+            if self.layout.channels[index].part is Part.FLAG:
+                parsed.values[:] = _flags(batch.cells[index], parsed.values)
+            elif index not in measured:
                 parsed.values[parsed.ambiguous] = np.nan
             else:
                 bad[:, index], ambiguous[:, index] = parsed.bad, parsed.ambiguous
             np.copyto(numbers[:, index], parsed.values, where=np.isnan(numbers[:, index]))
         keep = self._data_rows(batch, times, measured)
         self._check_cells(batch, keep, bad, ambiguous)
+        if self.layout.angles:
+            angles[np.isnan(numbers[:, list(self.layout.angles)])] = np.nan
+            numbers = np.hstack([numbers, angles])
         if not keep.all():
             numbers, times = numbers[keep], times.filter(keep)
         self.rows.append(batch.rows[keep])
@@ -84,7 +96,13 @@ class Body:
         """Two files pasted together are fine, unless their columns differ."""
         own = [name.casefold() for name in self.names]
         found = [text.strip("\ufeff'\"").casefold() for text in texts]
-        if len(found) == len(own) and found != own and own[self.layout.time_columns[0]] in found:
+        # Where the header has several rows, one of them alone is no other header.
+        timed = (
+            ()
+            if all(text in name for text, name in zip(found, own, strict=False))
+            else self.layout.time_columns[:1]
+        )
+        if len(found) == len(own) and found != own and any(own[at] in found for at in timed):
             self.report.add(
                 "header_changes",
                 gettext_noop("A second header, with other columns, begins here."),
@@ -106,7 +124,7 @@ class Body:
 
     def _check_cells(self, batch: Batch, keep: Bools, bad: Bools, ambiguous: Bools) -> None:
         lowest, highest = np.full(len(self.names), -np.inf), np.full(len(self.names), np.inf)
-        for index in _measured(self.layout):
+        for index in () if self.layout.foreign else _measured(self.layout):
             lowest[index] = -_LARGEST if self.layout.channels[index].part in (Part.ANGLE, Part.SAMPLE) else 0
             highest[index] = _LARGEST
         impossible = (batch.numbers < lowest) | (batch.numbers > highest)
@@ -146,19 +164,20 @@ class Body:
 
 
 def read_body(grid: Grid, layout: Layout, path: Path, decimal_mark: str | None, report: Report) -> Body:
-    names = [excerpt(name.strip("'\" "), 200) for name in grid.head[layout.header]]
+    given = ["" if index in layout.unnamed else name for index, name in enumerate(layout.names)]
+    names = [excerpt(name, 200) for name in given]
     measured = _measured(layout)
     as_text = set(range(len(names))) - set(measured)
     samples = (
         pl.concat([pl.Series(dtype=pl.String), *(batch.cells[i] for i in measured if i in batch.cells)])
-        for batch in grid.batches(layout.header, as_text, None)
+        for batch in grid.batches(layout.header, given, as_text, None)
     )
     spelling = (
         Spelling(decimal_mark, groups=True) if decimal_mark else find_spelling(samples, grid.usual_mark)
     )
-    body = Body(layout, names, spelling, report, np.zeros(len(names), np.int64))
+    body = Body(layout, names, spelling, report, np.zeros(layout.width, np.int64))
     with path.open("wb") as file:
-        for batch in grid.batches(layout.header, as_text, spelling.mark):
+        for batch in grid.batches(layout.header, given, as_text, spelling.mark):
             file.write(np.ascontiguousarray(body.take(batch)).data)
             if len(report.problems) >= MAX_PROBLEMS:
                 break
@@ -178,19 +197,38 @@ def read_body(grid: Grid, layout: Layout, path: Path, decimal_mark: str | None, 
 
 
 def _measured(layout: Layout) -> list[int]:
-    return [index for index, channel in layout.channels.items() if channel.part is not Part.OTHER]
+    own = {index: each for index, each in layout.channels.items() if index < len(layout.names)}
+    measured = [index for index, each in own.items() if each.part not in (Part.OTHER, Part.FLAG)]
+    # A table in which nothing is known can only be a waveform, whose every column is a signal.
+    return measured or sorted(layout.bare)
+
+
+def _take_complex(cells: pl.Series, parsed: Parsed, angles: Reals) -> None:
+    magnitudes, own = parse_complex(cells)
+    found = ~np.isnan(magnitudes)
+    # A number with no imaginary part may be written as a plain one.
+    angles[:] = np.where(found, own, 180 * (parsed.values < 0))
+    parsed.values[:] = np.where(found, magnitudes, np.abs(parsed.values))
+    parsed.bad[found] = False
+
+
+def _flags(cells: pl.Series, numbers: Reals) -> Reals:
+    clear = cells.cast(pl.String).str.contains(_NOT_FLAGGED).fill_null(True).to_numpy()
+    return np.where(np.isnan(numbers), ~clear, numbers)
 
 
 def _time_cells(batch: Batch, columns: tuple[int, ...]) -> pl.Series:
+    if not columns:
+        return pl.repeat(None, len(batch.rows), dtype=pl.Float64, eager=True)
     parts = [
         batch.cells.get(index, pl.Series(batch.numbers[:, index], nan_to_null=True)) for index in columns
     ]
     if len(parts) == 1 and parts[0].dtype != pl.String:
         return parts[0]
     *dates, times = (each.cast(pl.String).str.strip_chars(" \t\xa0'").replace("", None) for each in parts)
-    if not dates:
-        return times
     # A spreadsheet gives a date its midnight, and a time of day its own day zero.
     times = times.str.replace(r"^1899-12-3[01] ", "")
+    if not dates:
+        return times
     joined = dates[0].str.replace(r" 00:00:00(\.0+)?$", "") + " " + times
     return times.zip_with(times.str.contains(r"^\d{4}-|^\d+[./]\d+[./]\d+\s").fill_null(False), joined)

@@ -29,7 +29,10 @@ _NUMERIC = re.compile(r"(\d{1,4})\s*([-/.年])\s*(\d{1,2})\s*[-/.月]\s*(\d{1,4}
 def parse_moments(
     texts: pl.Series, rows: Integers, date_order: str | None, column: str, report: Report
 ) -> pl.DataFrame:
-    """`clock_us` since 1970, null where unreadable, and `offset_us` from UTC, null where none is stated."""
+    """`clock_us` since 1970, null where unreadable, and `offset_us` from UTC, null where none is stated.
+
+    `rest_ns` is what rounding to microseconds left over.
+    """
 
     def number(name: str) -> pl.Expr:
         return pl.col(name).cast(pl.Int64, strict=False).fill_null(0)
@@ -54,6 +57,7 @@ def parse_moments(
             (86_400 * day + seconds) * 10**6 + (fraction * 1e6).round().cast(pl.Int64)
         ),
         offset_us=pl.when(pl.col("zone") != "").then(sign * offset_s * 10**6),
+        rest_ns=((fraction * 1e9).round() - (fraction * 1e6).round() * 1e3).cast(pl.Int64),
     )
 
 

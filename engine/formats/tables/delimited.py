@@ -52,8 +52,10 @@ class TextGrid:
     def usual_mark(self) -> str | None:
         return "." if self.separator == "," else None
 
-    def batches(self, header: int, as_text: Collection[int], mark: str | None) -> Iterator[Batch]:
-        names, line = self.head[header], header + 2
+    def batches(
+        self, header: int, names: list[str], as_text: Collection[int], mark: str | None
+    ) -> Iterator[Batch]:
+        line = header + 2
         # Until the mark is known the caller is only looking for it, and a little text will do.
         for block in self._blocks(header + 1, 0 if mark else _SAMPLE_BYTES):
             batch = self._tidy(block, line, len(names), as_text, mark) if mark else None
@@ -111,7 +113,7 @@ class TextGrid:
 
     def _untidy(self, block: bytes, line: int, names: list[str]) -> Batch:
         width = len(names)
-        named = max(index + 1 for index, name in enumerate(names) if name.strip())
+        named = max((index + 1 for index, name in enumerate(names) if name.strip()), default=width)
         text = block.decode()
         reader = csv.reader(io.StringIO(text), delimiter=self.separator, skipinitialspace=True, strict=True)
         rows: list[int] = []

@@ -35,8 +35,10 @@ class Grid(Protocol):
     def usual_mark(self) -> str | None:
         """The decimal mark to take where the numbers do not show theirs, if the format implies one."""
 
-    def batches(self, header: int, as_text: Collection[int], mark: str | None) -> Iterator[Batch]:
-        """The rows below `head[header]`, as wide as it is.
+    def batches(
+        self, header: int, names: list[str], as_text: Collection[int], mark: str | None
+    ) -> Iterator[Batch]:
+        """The rows below `head[header]`, as wide as `names`, of which the last may be empty.
 
         Text in columns outside `as_text` may be turned into numbers, if the decimal `mark` is given.
         """

@@ -63,15 +63,31 @@ class ParquetGrid:
     def __init__(self, path: Path, scratch: Path, report: Report) -> None:
         self._report = report
         self._scan = pl.scan_parquet(_sound_copy(path, scratch, report), glob=False, hive_partitioning=False)
-        self.head = [self._scan.collect_schema().names()]
+        names = self._scan.collect_schema().names()
+        with refusing_damage(report):
+            first = (
+                _batch(self._scan.head(30).collect(), 0, ()) if len(names) <= limits.MAX_CHANNELS else None
+            )
+        self.head = [names, *(_as_text(first) if first else ())]
         self._height: int = self._scan.select(pl.len()).collect().item()
 
-    def batches(self, header: int, as_text: Collection[int], mark: str | None) -> Iterator[Batch]:
+    def batches(
+        self, header: int, names: list[str], as_text: Collection[int], mark: str | None
+    ) -> Iterator[Batch]:
         size = limits.rows_per_batch(len(self.head[0]))
         for first in range(0, self._height, size):
             with refusing_damage(self._report):
                 batch = _batch(self._scan.slice(first, size).collect(), first, as_text)
             yield batch
+
+
+def _as_text(batch: Batch) -> list[list[str]]:
+    columns = [
+        batch.cells[index] if index in batch.cells else pl.Series(numbers, nan_to_null=True).cast(pl.String)
+        for index, numbers in enumerate(batch.numbers.T)
+    ]
+    texts = (each.str.head(300).str.strip_suffix(".0").fill_null("") for each in columns)
+    return [list(row) for row in zip(*texts, strict=True)]
 
 
 def _batch(frame: pl.DataFrame, first: int, as_text: Collection[int]) -> Batch:

@@ -94,6 +94,7 @@ def _layout(names: list[str], header: int, report: Report) -> Layout:
     return Layout(
         kind=RecordKind.PHASORS if has_angles else RecordKind.TREND,
         header=header,
+        names=names,
         time_columns=tuple(seen[each] for each in ("date", "time") if each in seen),
         channels=channels,
         unnamed=frozenset(index for index, name in enumerate(names) if not name),

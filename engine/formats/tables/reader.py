@@ -1,44 +1,42 @@
-"""A grid with a known layout becomes a recording."""
+"""Files of tables: each table is read as our own layout if it is that, and otherwise by guesses."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import polars as pl
-
-from engine.common import InputError, Integers, gettext_noop
+from engine.common import InputError, Problem, gettext_noop
 from engine.formats import limits
 from engine.formats.inputs import InputFile, Reading, ReadOptions
-from engine.formats.recording import Part, Recording
+from engine.formats.profiles import Outline, TableError
+from engine.formats.recording import Part, Recording, RecordKind
 from engine.formats.report import Report, excerpt, listing
-from engine.formats.scratch import MatrixSource, new_file
-from engine.formats.tables.body import Body, read_body
+from engine.formats.tables.assembly import assemble
 from engine.formats.tables.delimited import text_grids
+from engine.formats.tables.foreign import Plan, layout_of, plan_for
 from engine.formats.tables.grid import Grid
 from engine.formats.tables.layout import Layout
 from engine.formats.tables.parquet import ParquetGrid
 from engine.formats.tables.phasor_header import EXAMPLE, recognise
-from engine.formats.tables.times import read_times
+from engine.formats.tables.resurs import read_resurs, resurs_sheets
 from engine.formats.tables.workbook import sheet_grids
-from engine.formats.timebase import warn_of_gaps
 
 
 def read_text(file: InputFile, scratch: Path, options: ReadOptions) -> Reading:
     report = Report(file.name)
-    return _first_known(text_grids(file.path, options.encoding, report), scratch, options, report)
+    return _table(list(text_grids(file.path, options.encoding, report)), "", scratch, options, report)
 
 
 def read_parquet(file: InputFile, scratch: Path, options: ReadOptions) -> Reading:
     report = Report(file.name)
-    return _first_known([ParquetGrid(file.path, scratch, report)], scratch, options, report)
+    return _table([ParquetGrid(file.path, scratch, report)], "", scratch, options, report)
 
 
 def read_workbook(file: InputFile, scratch: Path, options: ReadOptions) -> Reading:
     report = Report(file.name)
-    sheets = sheet_grids(file, report)
+    sheets = sheet_grids(file, scratch, report)
     names = [each.name for each in sheets]
     if options.sheet is not None and options.sheet not in names:
         raise report.error(
@@ -48,159 +46,174 @@ def read_workbook(file: InputFile, scratch: Path, options: ReadOptions) -> Readi
             sheet=excerpt(options.sheet),
             sheets=listing(names, 20),
         )
-    recordings, skipped, first_head = [], [], list[list[str]]()
-    while sheets:
-        # Taken off the list, so that only one sheet at a time is in memory.
-        sheet = sheets.pop(0)
-        if options.sheet not in (None, sheet.name):
-            continue
-        own = Report(file.name if len(names) == 1 else f"{file.name} [{sheet.name}]", report.warnings)
-        if layout := recognise(sheet.head, own):
-            recordings.append(_recording(sheet, layout, scratch, options, own))
-        elif sheet.head:
-            skipped.append(sheet.name)
-            first_head = first_head or sheet.head
-    if not recordings:
-        raise _unrecognised(first_head, report)
+    if options.sheet is None and (own := resurs_sheets(sheets)):
+        recording = read_resurs(own, scratch, report)
+        _warn_of_sheets([each.name for each in sheets if each not in own and each.head], report)
+        return Reading((recording,), tuple(report.warnings))
+    recordings, outlines, problems = list[Recording](), list[Outline](), list[Problem]()
+    skipped: dict[str, Sequence[Problem]] = {}
+    for sheet in (each for each in sheets if options.sheet in (None, each.name) and each.head):
+        name = file.name if len(names) == 1 else f"{file.name} [{sheet.name}]"
+        try:
+            reading = _table([sheet], sheet.name, scratch, options, Report(name))
+        except TableError as error:
+            outlines += error.outlines
+            if {each.cause.code for each in error.problems} <= {"unknown_layout", "no_rows"}:
+                skipped[sheet.name] = error.problems
+            else:
+                problems += error.problems
+        else:
+            recordings += reading.recordings
+            outlines += reading.outlines
+            report.warnings += reading.warnings
+    if problems or not recordings:
+        raise TableError.of(problems or next(iter(skipped.values()), _unknown([], report).problems), outlines)
+    _warn_of_sheets(list(skipped), report)
+    return Reading(tuple(recordings), tuple(report.warnings), tuple(outlines))
+
+
+def _warn_of_sheets(skipped: list[str], report: Report) -> None:
     if skipped:
         report.warn(
             "sheets_skipped",
-            gettext_noop("These sheets of %(file)s hold no phasor table and were left out: %(sheets)s."),
+            gettext_noop(
+                "These sheets of %(file)s hold no known measurements and were left out: %(sheets)s."
+            ),
             sheets=listing(skipped),
         )
-    return Reading(tuple(recordings), tuple(report.warnings))
 
 
-def _first_known(grids: Iterable[Grid], scratch: Path, options: ReadOptions, report: Report) -> Reading:
-    heads = []
+def _table(grids: Sequence[Grid], sheet: str, scratch: Path, options: ReadOptions, report: Report) -> Reading:
+    """`grids` are the ways in which the file can be split into cells."""
+    outline = None
+    try:
+        grid, layout, plan = _choose(grids, sheet, options, report)
+        if plan and len(plan.heading.names) > 1 and any(plan.heading.samples[1:]):
+            outline = replace(plan.outline, guessed=not layout)
+        if layout:
+            recording, codes = assemble(grid, layout, scratch, options, report)
+        elif plan:
+            recording, codes = _foreign(grid, plan, scratch, options, report)
+    except InputError as error:
+        raise TableError.of(error.problems, [outline] if outline else []) from error
+    outlines = (replace(outline, kind=recording.kind, invalid_values=codes),) if outline else ()
+    return Reading((recording,), tuple(report.warnings), outlines)
+
+
+def _choose(
+    grids: Sequence[Grid], sheet: str, options: ReadOptions, report: Report
+) -> tuple[Grid, Layout | None, Plan | None]:
+    """Our own layout, unless a profile or the guesses make more of the table."""
+    plans = []
     for grid in grids:
-        if layout := recognise(grid.head, report):
-            recording = _recording(grid, layout, scratch, options, report)
-            return Reading((recording,), tuple(report.warnings))
-        heads.append(grid.head)
-    raise _unrecognised(heads[0], report)
+        if not (layout := recognise(grid.head, report)):
+            continue
+        known = sum(each.part is not Part.OTHER for each in layout.channels.values())
+        if known == len(layout.channels.keys() - layout.unnamed):
+            return grid, layout, None
+        plan = plan_for(grid.head, report.file, sheet, options.profiles, (layout.header + 1,))
+        if (
+            plan.outline.profile
+            or sum(g.meaning.part is not Part.OTHER for g in plan.guesses.values()) > known
+        ):
+            return grid, None, plan
+        return grid, layout, plan
+    for grid in grids:
+        head = grid.head
+        if max(map(len, head), default=0) <= limits.MAX_CHANNELS:
+            rows = (1,) if isinstance(grid, ParquetGrid) else None
+            plans.append((grid, plan_for(head, report.file, sheet, options.profiles, rows)))
+        elif grid is not grids[-1] or len(grids) == 1:
+            raise report.error(
+                "too_many_columns",
+                gettext_noop("The table has more than %(most)d columns."),
+                gettext_noop("Leave out the orders or the feeders that are not needed."),
+                most=limits.MAX_CHANNELS,
+            )
+    grid, plan = max(plans, key=lambda each: each[1].merit)
+    return grid, None, plan
 
 
-def _unrecognised(head: list[list[str]], report: Report) -> InputError:
-    return report.error(
+def _foreign(
+    grid: Grid, plan: Plan, scratch: Path, options: ReadOptions, report: Report
+) -> tuple[Recording, tuple[float, ...]]:
+    layout = layout_of(plan, report)
+    known = any(each.part not in (Part.OTHER, Part.FLAG) for each in layout.channels.values())
+    if not (layout.time_columns or layout.step_s) or not (known or layout.bare):
+        raise _unknown(grid.head, report)
+    try:
+        recording, codes = assemble(grid, layout, scratch, options, report)
+    except InputError as error:
+        if known or plan.outline.profile or any(layout.channels[index].si_unit for index in layout.bare):
+            raise
+        raise _unknown(grid.head, report) from error
+    if all(each.part in (Part.OTHER, Part.FLAG) for each in recording.channels):
+        raise _unknown(grid.head, report)
+    _tell(plan, recording, report)
+    return recording, codes
+
+
+def _tell(plan: Plan, recording: Recording, report: Report) -> None:
+    outline, parts = plan.outline, Counter(each.part for each in recording.channels)
+    if outline.profile:
+        template = gettext_noop(
+            "The header of %(file)s is known, and it was read with the profile “%(name)s”."
+        )
+        report.warn("profile_used", template, name=outline.profile)
+    elif recording.kind is RecordKind.WAVEFORM:
+        report.warn(
+            "columns_guessed",
+            gettext_noop(
+                "%(file)s was taken for waveforms, with its time in %(time)s and %(count)d signals."
+            ),
+            time=listing(list(outline.time_columns)),
+            count=parts[Part.SAMPLE],
+        )
+    else:
+        known = [each for each in outline.groups if each.guess.part is not Part.OTHER]
+        report.warn(
+            "columns_guessed",
+            gettext_noop(
+                "What the columns of %(file)s hold was guessed from their names: the time in %(time)s, and "
+                "%(count)d measured columns, such as %(patterns)s. Check the guesses."
+            ),
+            time=listing(list(outline.time_columns)),
+            count=parts.total() - parts[Part.OTHER],
+            patterns=listing([each.pattern for each in sorted(known, key=lambda each: -each.columns)], 3),
+        )
+    if assumed := [each.pattern for each in outline.groups if each.unit_assumed]:
+        report.warn(
+            "unit_assumed",
+            gettext_noop(
+                "%(file)s gives no unit for these harmonics, which were taken as percentages of the "
+                "fundamental: %(patterns)s. If they are volts or amperes, correct that."
+            ),
+            patterns=listing(assumed),
+        )
+    if recording.kind is RecordKind.PHASORS and not outline.profile:
+        report.warn(
+            "angles_assumed",
+            gettext_noop(
+                "The angles of %(file)s were taken as those of cosines, all against one reference. Some "
+                "instruments give the angle between a voltage and its current instead: check the manual."
+            ),
+        )
+    if others := [each.name for each in recording.channels if each.part is Part.OTHER]:
+        report.warn(
+            "unknown_columns",
+            gettext_noop("%(count)d columns of %(file)s are kept, but not analysed: %(columns)s."),
+            count=len(others),
+            columns=listing(others),
+        )
+
+
+def _unknown(head: list[list[str]], report: Report) -> InputError:
+    return Report(report.file).error(
         "unknown_layout",
-        gettext_noop("This layout is not recognised. The file begins “%(begins)s”."),
-        gettext_noop("Give a COMTRADE record, or a phasor table with a header such as: %(header)s"),
+        gettext_noop(
+            "No time column with measurements beside it was recognised. The file begins “%(begins)s”."
+        ),
+        gettext_noop("Say what its columns hold in a profile, or give it a header such as: %(header)s"),
         begins=excerpt(next((",".join(row) for row in head if any(row)), ""), 80),
         header=EXAMPLE,
     )
-
-
-def _recording(grid: Grid, layout: Layout, scratch: Path, options: ReadOptions, report: Report) -> Recording:
-    path = new_file(scratch)
-    body = read_body(grid, layout, path, options.decimal_mark, report)
-    rows = np.concatenate([np.empty(0, np.int64), *body.rows])
-    if not rows.size:
-        report.check()
-        raise report.error(
-            "no_rows",
-            gettext_noop("The table has a header, but no complete row of data."),
-            gettext_noop("Export it again, with the measured period selected."),
-        )
-    column = body.names[layout.time_columns[-1]]
-    options = replace(options, time_unit=options.time_unit or layout.time_unit)
-    times = read_times(pl.concat(body.times), rows, column, body.spelling, options, report)
-    columns = _kept_columns(body, len(rows), report)
-    as_read = MatrixSource(path, len(body.names), np.array(columns), np.arange(len(rows)), np.empty(0))
-    measured = [at for at, index in enumerate(columns) if layout.channels[index].part is not Part.OTHER]
-    order = _in_time_order(
-        times.instants_us, rows, replace(as_read, columns=as_read.columns[measured]), column, report
-    )
-    instants_us = times.instants_us[order]
-    seconds = (instants_us - instants_us[0]) / 1e6
-    period_s = _period_s(instants_us, report)
-    return Recording(
-        name=report.file,
-        kind=layout.kind,
-        start=times.moment(int(order[0])),
-        samples=len(order),
-        duration_s=round(float(seconds[-1]) + (period_s or 0.0), 6),
-        channels=tuple(layout.channels[index] for index in columns),
-        source=replace(as_read, rows=order, seconds=seconds),
-        period_s=period_s,
-        dated=times.dated,
-    )
-
-
-def _kept_columns(body: Body, count: int, report: Report) -> list[int]:
-    channels = {
-        index: channel
-        for index, channel in body.layout.channels.items()
-        if index not in body.layout.unnamed or body.missing[index] < count
-    }
-    if unknown := [each.name for each in channels.values() if each.part is Part.OTHER]:
-        report.warn(
-            "unknown_columns",
-            gettext_noop(
-                "These columns of %(file)s are not analysed, because their names are not like Ua_h5_V or "
-                "Smelter:Ia_h5_deg: %(columns)s."
-            ),
-            columns=listing(unknown),
-        )
-    if holed := [
-        index for index, each in channels.items() if each.part is not Part.OTHER and body.missing[index]
-    ]:
-        report.warn_of_missing(
-            int(body.missing[holed].sum()), listing([channels[index].name for index in holed])
-        )
-    return list(channels)
-
-
-def _in_time_order(
-    instants_us: Integers, rows: Integers, source: MatrixSource, column: str, report: Report
-) -> Integers:
-    """Positions of the rows, sorted by time, with exact repeats left out."""
-    order = np.argsort(instants_us, kind="stable")
-    repeats = 1 + np.flatnonzero(np.diff(instants_us[order]) == 0)
-    earlier, later = (replace(source, rows=order[each]) for each in (repeats - 1, repeats))
-    every, batch = range(len(source.columns)), limits.rows_per_batch(source.width)
-    for first in range(0, len(repeats), batch):
-        one, other = (each.values(first, first + batch, every) for each in (earlier, later))
-        differing = ((one != other) & ~(np.isnan(one) & np.isnan(other))).any(axis=0)
-        for index in first + np.flatnonzero(differing)[: limits.MAX_PROBLEMS]:
-            report.add(
-                "repeated_time",
-                gettext_noop("Row %(other)d has the same time, but other values."),
-                gettext_noop(
-                    "Delete the wrong row. If a spreadsheet dropped the fractions of seconds, use the"
-                    " original file."
-                ),
-                row=int(rows[later.rows[index]]),
-                column=column,
-                other=int(rows[earlier.rows[index]]),
-            )
-        report.check()
-    if repeats.size:
-        report.warn(
-            "repeated_rows",
-            gettext_noop(
-                "Rows of %(file)s that repeat an earlier row were left out: %(count)d, the first at "
-                "row %(row)d."
-            ),
-            count=len(repeats),
-            row=int(rows[later.rows.min()]),
-        )
-    order = np.delete(order, repeats)
-    if (backward := np.flatnonzero(np.diff(order) < 0)).size:
-        report.warn(
-            "rows_sorted",
-            gettext_noop("The rows of %(file)s are not in order of time (see row %(row)d), and were sorted."),
-            row=int(rows[order[backward[0]]]),
-        )
-    return order
-
-
-def _period_s(instants_us: Integers, report: Report) -> float | None:
-    steps_s = np.diff(instants_us) / 1e6
-    if not steps_s.size:
-        return None
-    period_s = float(np.quantile(steps_s, 0.5, method="lower"))
-    if (gaps := np.flatnonzero(steps_s > 1.5 * period_s)).size:
-        first_s = float(instants_us[gaps[0]] - instants_us[0]) / 1e6 + period_s
-        warn_of_gaps(len(gaps), float((steps_s[gaps] - period_s).sum()), first_s, report)
-    return period_s

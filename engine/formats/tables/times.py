@@ -20,6 +20,7 @@ from engine.formats.tables.zones import offsets_us, refuse_repeated_hour
 _EARLIEST_US, _LATEST_US = (
     np.datetime64(str(year), "us").astype(int) for year in (FIRST_YEAR, LAST_YEAR + 1)
 )
+_DAY_US = 86_400 * 10**6
 _SPREADSHEET_DAYS = (25_569, 73_051)
 """1970 and 2100, as a spreadsheet counts days."""
 
@@ -30,6 +31,8 @@ class Times:
     """In the file's order. From 1970, in UTC where there are `offsets_us`."""
     offsets_us: Integers | None
     dated: bool
+    rest_ns: Integers
+    """What rounding to microseconds left over."""
 
     def moment(self, index: int) -> datetime:
         offset = timedelta(microseconds=0 if self.offsets_us is None else int(self.offsets_us[index]))
@@ -38,17 +41,32 @@ class Times:
 
 
 def read_times(
-    cells: pl.Series, rows: Integers, column: str, spelling: Spelling, options: ReadOptions, report: Report
+    cells: pl.Series,
+    rows: Integers,
+    column: str,
+    spelling: Spelling,
+    options: ReadOptions,
+    report: Report,
+    utc_offset_s: int | None = None,
 ) -> Times:
     """Raises every problem in `report`, its own and earlier ones."""
     dated = True
     if isinstance(cells.dtype, pl.Datetime):
         clock = cells.dt.replace_time_zone(None).dt.epoch("us")
         offset = clock - cells.dt.epoch("us") if cells.dtype.time_zone else clock.clear(len(clock))
+        rest = cells.dt.nanosecond().cast(pl.Int64) % 1000
     elif (numbers := _as_numbers(cells, spelling)) is not None:
-        clock, offset, dated = _from_numbers(numbers, options.time_unit, column, report)
+        clock, offset, rest, dated = _from_numbers(numbers, options.time_unit, column, report)
+    elif cells.drop_nulls().head(20).str.contains(r"^\d{1,2}:\d").all():
+        clock, offset, rest = parse_moments("1970-01-01 " + cells, rows, None, column, report)
+        # Times of day begin again at midnight.
+        clock += (clock.forward_fill().diff() < -_DAY_US // 2).fill_null(False).cum_sum().cast(
+            pl.Int64
+        ) * _DAY_US
+        dated = False
+        warn_undated(report)
     else:
-        clock, offset = parse_moments(cells, rows, options.date_order, column, report)
+        clock, offset, rest = parse_moments(cells, rows, options.date_order, column, report)
     unreadable = ~clock.is_between(_EARLIEST_US, _LATEST_US).fill_null(False)
     for index in unreadable.arg_true().head(MAX_PROBLEMS):
         text = cells[index : index + 1].to_physical().cast(pl.String).fill_null("")[0]
@@ -70,15 +88,17 @@ def read_times(
             column=column,
         )
     report.check()
-    clock_us = clock.to_numpy()
+    clock_us, rest_ns = clock.to_numpy(), rest.to_numpy()
+    if utc_offset_s is not None and dated:
+        offset = offset.fill_null(utc_offset_s * 10**6)
     if offset.count():
-        return Times(clock_us - offset.to_numpy(), offset.to_numpy(), dated)
+        return Times(clock_us - offset.to_numpy(), offset.to_numpy(), dated, rest_ns)
     if dated and options.time_zone:
         offsets = offsets_us(clock_us, rows, options.time_zone, column, report)
-        return Times(clock_us - offsets, offsets, dated)
+        return Times(clock_us - offsets, offsets, dated, rest_ns)
     if dated:
         refuse_repeated_hour(clock_us, rows, column, report)
-    return Times(clock_us, None, dated)
+    return Times(clock_us, None, dated, rest_ns)
 
 
 def _as_numbers(cells: pl.Series, spelling: Spelling) -> Reals | None:
@@ -95,7 +115,7 @@ def _as_numbers(cells: pl.Series, spelling: Spelling) -> Reals | None:
 
 def _from_numbers(
     numbers: Reals, unit: str | None, column: str, report: Report
-) -> tuple[pl.Series, pl.Series, bool]:
+) -> tuple[pl.Series, pl.Series, pl.Series, bool]:
     known = np.sort(numbers[np.abs(numbers) < 1e19])
     first = float(known[0]) if known.size else 0.0
     step = float(np.median(np.diff(known))) if known.size > 1 else 1.0
@@ -109,6 +129,7 @@ def _from_numbers(
             if chosen == "days"
             else numbers * factor_us
         )
+        rest = pl.Series(np.rint((micros - np.rint(micros)) * 1e3 * (not since_1970)))
     clock = pl.Series(np.rint(micros)).cast(pl.Int64, strict=False)
     dated = since_1970 or chosen == "days"
     if not dated:
@@ -128,7 +149,8 @@ def _from_numbers(
             number=f"{first:.15g}",
             moment=str(np.datetime64(int(earliest), "us").astype("datetime64[s]")) + "Z" * since_1970,
         )
-    return clock, pl.zeros(len(clock), pl.Int64, eager=True) if since_1970 else clock.clear(len(clock)), dated
+    offset = pl.zeros(len(clock), pl.Int64, eager=True) if since_1970 else clock.clear(len(clock))
+    return clock, offset, rest.cast(pl.Int64, strict=False), dated
 
 
 def _likely_unit(first: float, step: float, column: str, report: Report) -> str:

@@ -188,16 +188,16 @@ def test_every_bad_cell_is_reported_with_its_place(folder):
         (CLEAN.replace("Цех:Ia_h5_A", "ua_h1_kV"), "repeated_column"),
         (CLEAN.replace("0.5", '"0.5'), "bad_quotes"),
         (HEADER + ROWS[0] + HEADER.replace("Ua", "Ub") + ROWS[1], "header_changes"),
-        (CLEAN.replace("time", "when"), "unknown_layout"),
+        ("when,Ua_h1_V\n1,2\n", "unknown_layout"),
     ],
 )
 def test_an_unusable_table_names_its_fault(folder, text, code):
     assert folder.codes({"t.csv": text}) == [code]
 
 
-def test_a_foreign_table_is_shown_the_expected_header(folder):
-    (problem,) = folder.problems({"t.csv": "Date;Time;UL1_[V]\n1;2;3\n"})
-    assert "Date;Time;UL1_[V]" in problem.cause
+def test_an_unknown_table_is_shown_the_expected_header(folder):
+    (problem,) = folder.problems({"t.csv": "Name;Price\nCable;3\n"})
+    assert "Name" in problem.cause
     assert "time, Ua_h1_V" in problem.remedy
 
 
