@@ -1,13 +1,15 @@
 """Which encoding a text file is in.
 
 A mark or valid UTF-8 settles it. Otherwise each code page is scored by how much its reading looks like words
-of one language. General detectors need far more text than a few channel names give.
+of one language, and chardet decides between those that come close.
 """
 
 from __future__ import annotations
 
 import codecs
 import re
+
+import chardet
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,7 +22,16 @@ _WESTERN = ("äöüß", "àâçéèêëîïôùûüœ", "áéíñóúü", "àá�
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
 _CYRILLIC = "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґ"
 _COMMON_CYRILLIC = "оеаинтсрвлкмдп"
-_SIGNS = "°µ±²³№–—«»“”„’·×§\xa0"
+_SIGNS = "°µ±²³№–—«»“”„’·×§…ªº¿¡\xa0"
+_CYRILLIC_TERMS = r"\b[UI](?:[авсо]{1,2}|ср|ф|л)\b|\b[КФ][UI\d]"
+_TERMS = {
+    "cp1252": r"(?i)ência|crête|système|fréq|déséq|départ",
+    "cp1250": r"(?i)napię|prąd|\bkąt|częst|\bśr|ść\b|dzień|napět|\bčas|prům|kmitoč|měř|činn|\bpří|střed",
+    "cp1251": _CYRILLIC_TERMS,
+    "cp866": _CYRILLIC_TERMS,
+}
+"""Often one of these is all that a header has beyond ASCII, and its bytes are letters in other pages too."""
+_CLOSE = 0.25
 _WORD = re.compile(r"[^\W\d_]+|[^\x00-\x7f]")
 
 
@@ -37,7 +48,11 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def likeliest_code_page(sample: bytes) -> str:
-    """For text that is not UTF-8. Among equals, the first below wins."""
+    """For text that is not UTF-8.
+
+    On a few short names, charset-normalizer is wrong far more often than the scores below, and chardet alone
+    misses Cyrillic symbols such as Uав. But chardet knows better which of two Latin readings is a word.
+    """
     words = b" ".join(dict.fromkeys(w for w in re.split(rb"[\s,;]", sample) if not w.isascii()))[:20_000]
     scores = {
         "cp1252": _latin(words.decode("cp1252", "replace"), _WESTERN),
@@ -46,7 +61,15 @@ def likeliest_code_page(sample: bytes) -> str:
         "cp866": _cyrillic(words.decode("cp866", "replace")),
         "gb18030": _chinese(words.decode("gb18030", "replace")),
     }
-    return max(scores, key=scores.__getitem__)
+    for page, terms in _TERMS.items():
+        scores[page] += len(re.findall(terms, words.decode(page, "replace")))
+    best = max(scores, key=scores.__getitem__)
+    close = [page for page, score in scores.items() if score >= scores[best] - _CLOSE]
+    if len({words.decode(page, "replace") for page in close}) == 1:
+        return best
+    found = chardet.detect(words, include_encodings=close, no_match_encoding=best)["encoding"]
+    page = codecs.lookup(found or best).name
+    return page if page in close else best
 
 
 def _latin(text: str, alphabets: tuple[str, ...]) -> float:
