@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from uuid import uuid4
@@ -19,6 +19,12 @@ def new_file(scratch: Path) -> Path:
 
 def read_reals(path: Path, first: int, stop: int) -> Reals:
     return np.fromfile(path, np.float64, max(0, stop - first), offset=8 * first)
+
+
+def cache_pieces(rows: int, columns: int) -> Iterator[slice]:
+    """Turning rows into columns is several times quicker in pieces that fit the processor's cache."""
+    step = max(64, 2**16 // max(columns, 1))
+    return (slice(first, first + step) for first in range(0, rows, step))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,4 +44,8 @@ class MatrixSource:
 
     def values(self, first: int, stop: int, channels: Sequence[int]) -> Reals:
         matrix = np.asarray(np.memmap(self.path, np.float64, "r")).reshape(-1, self.width)
-        return np.ascontiguousarray(matrix[np.ix_(self.rows[first:stop], self.columns[list(channels)])].T)
+        rows, columns = self.rows[first:stop], self.columns[list(channels)]
+        values = np.empty((len(columns), len(rows)))
+        for piece in cache_pieces(len(rows), self.width):
+            values[:, piece] = matrix[rows[piece]].T[columns]
+        return values

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,6 +13,9 @@ from engine.common import gettext_noop
 from engine.formats import limits
 from engine.formats.encodings import likeliest_code_page, marked_encoding
 from engine.formats.report import Report
+
+_KEEPS_ASCII = re.compile(r"utf-8|iso8859-\d+|cp125\d|cp866|gb\w+")
+"""In these, a block of ASCII is UTF-8 as it stands."""
 
 
 def choose_encoding(path: Path, chosen: str | None, report: Report, start: int = 0, size: int = -1) -> str:
@@ -38,15 +42,33 @@ def choose_encoding(path: Path, chosen: str | None, report: Report, start: int =
     return "utf-8"
 
 
+def whole_text(path: Path, chosen: str | None, report: Report, start: int, size: int) -> str:
+    """Of a short file. Instruments cut names to a number of bytes, and so in the middle of a character."""
+    raw = b"".join(_raw_blocks(path, start, size, limits.BLOCK_BYTES))
+    if chosen or marked_encoding(raw[:2000]):
+        encoding = choose_encoding(path, chosen, report, start, size)
+        return b"".join(text_blocks(path, encoding, report, start, size)).decode()
+    text = raw.decode(errors="replace")
+    if 3 * text.count("\ufffd") > len(text) - len(text.encode("ascii", "ignore")):
+        text = raw.decode(choose_encoding(path, None, report, start, size), "replace")
+    if "\ufffd" in text:
+        report.warn(
+            "damaged_characters",
+            gettext_noop("Some characters of %(file)s are damaged, and are shown as �."),
+        )
+    return _line_feeds(text.encode()).decode()
+
+
 def text_blocks(
     path: Path, encoding: str, report: Report, start: int = 0, size: int = -1, block_bytes: int = 0
 ) -> Iterator[bytes]:
     """Whole lines in UTF-8, each ending in a line feed, except perhaps the very last."""
     decoder = codecs.getincrementaldecoder(encoding)()
     rest, at_start = b"", True
+    keeps_ascii = _KEEPS_ASCII.fullmatch(codecs.lookup(encoding).name)
     try:
         for block in _raw_blocks(path, start, size, block_bytes or limits.BLOCK_BYTES):
-            if not (encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]):
+            if not (keeps_ascii and block.isascii() and not decoder.getstate()[0]):
                 block = decoder.decode(block).encode()
             block = rest + (block.removeprefix(codecs.BOM_UTF8) if at_start else block)
             at_start = False

@@ -19,12 +19,18 @@ RATE_TOLERANCE = 0.02
 
 def even_times_s(stretches: Sequence[Stretch], first: int, stop: int) -> Reals:
     pieces = [
-        each.start_s
-        + np.arange(max(first - each.first, 0), min(stop - each.first, each.count)) / each.rate_hz
+        _even_piece_s(each, max(first - each.first, 0), min(stop - each.first, each.count))
         for each in stretches
         if each.first < stop and first < each.first + each.count
     ]
-    return np.concatenate(pieces) if pieces else np.empty(0)
+    return pieces[0] if len(pieces) == 1 else np.concatenate([np.empty(0), *pieces])
+
+
+def _even_piece_s(stretch: Stretch, first: int, stop: int) -> Reals:
+    times_s = np.arange(first, stop, dtype=np.float64)
+    times_s /= stretch.rate_hz
+    times_s += stretch.start_s
+    return times_s
 
 
 def join_similar(runs: Sequence[Stretch]) -> tuple[Stretch, ...]:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-import mmap
 import re
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
 
 from engine.common import gettext_noop
+from engine.formats import limits
 from engine.formats.comtrade.rows import Extent
 from engine.formats.encodings import marked_encoding
 from engine.formats.inputs import InputFile
 from engine.formats.report import Report
 from engine.formats.scratch import new_file
-from engine.formats.text import text_blocks
+from engine.formats.text import count_of, text_blocks
 
 MARKER = re.compile(
     rb"--{1,20}[ \t]{0,9}file[ _]?type[ \t:]{0,9}(CFG|INF|HDR|DAT)"
@@ -22,24 +25,37 @@ MARKER = re.compile(
 )
 
 
+_LONGEST_MARKER = 256
+_MOST_SECTIONS = 16
+
+
+@dataclass(frozen=True)
+class _Marker:
+    kind: bytes
+    rest: bytes
+    start: int
+    end: int
+    next_line: int
+
+
 def split_sections(file: InputFile, scratch: Path, report: Report) -> tuple[Extent, Extent]:
     """The configuration and the data."""
     path = _narrowed(file.path, scratch, report)
     found: dict[bytes, Extent] = {}
-    with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        marker, line, counted = MARKER.search(content), 1, 0
-        while marker and len(found.keys() & {b"CFG", b"DAT"}) < 2:
-            kind, start = marker[1].upper(), marker.end()
-            line, counted = line + content[counted:start].count(b"\n"), start
-            stated = re.search(rb"[:\s](\d+)\s*$", marker[2])
-            binary = kind == b"DAT" and b"\0" in content[start : start + 8]
-            marker = None if binary else MARKER.search(content, start)
-            section = Extent(
-                file.name, path, start, (marker.start() if marker else len(content)) - start, line
-            )
+    with path.open("rb") as stream:
+        marker = _next_marker(stream, 0, 1)
+        for _ in range(_MOST_SECTIONS):
+            if not marker or found.keys() >= {b"CFG", b"DAT"}:
+                break
+            kind, start, line = marker.kind, marker.end, marker.next_line
+            stated = re.search(rb"[:\s](\d+)\s*$", marker.rest)
+            stream.seek(start)
+            binary = kind == b"DAT" and b"\0" in stream.read(8)
+            marker = None if binary else _next_marker(stream, start, line)
+            size = (marker.start if marker else path.stat().st_size) - start
             if binary and stated and int(stated[1]):
-                section = replace(section, size=min(section.size, int(stated[1])))
-            found.setdefault(kind, section)
+                size = min(size, int(stated[1]))
+            found.setdefault(kind, Extent(file.name, path, start, size, line))
     for kind in (b"CFG", b"DAT"):
         if kind not in found:
             raise report.error(
@@ -49,6 +65,23 @@ def split_sections(file: InputFile, scratch: Path, report: Report) -> tuple[Exte
                 section=kind.decode(),
             )
     return found[b"CFG"], found[b"DAT"]
+
+
+def _next_marker(stream: BinaryIO, start: int, line: int) -> _Marker | None:
+    """Block by block, since text data is searched to its end."""
+    while True:
+        stream.seek(start)
+        block = stream.read(limits.BLOCK_BYTES + _LONGEST_MARKER)
+        dashes = np.frombuffer(block, np.uint8) == ord("-")
+        # A pattern would stop at every negative number.
+        pairs = dashes[:-1] & dashes[1:]
+        match = MARKER.search(block, int(pairs.argmax())) if pairs.any() else None
+        if match and match.start() < limits.BLOCK_BYTES:
+            line += count_of("\n", block[: match.end()])
+            return _Marker(match[1].upper(), match[2], start + match.start(), start + match.end(), line)
+        if len(block) <= limits.BLOCK_BYTES:
+            return None
+        start, line = start + limits.BLOCK_BYTES, line + count_of("\n", block[: limits.BLOCK_BYTES])
 
 
 def _narrowed(path: Path, scratch: Path, report: Report) -> Path:

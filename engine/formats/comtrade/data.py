@@ -1,62 +1,39 @@
-"""A COMTRADE data section as rows: binary data where it lies, text converted to a scratch file."""
+"""A COMTRADE data section as rows: text is converted to a scratch file."""
 
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from engine.common import Reals, gettext_noop
+from engine.formats import limits
+from engine.formats.comtrade.binary import binary_rows, wrong_format
 from engine.formats.comtrade.config import Config
-from engine.formats.comtrade.rows import BINARY_TYPES, Extent, Rows, row_type
+from engine.formats.comtrade.rows import Extent, Rows, row_type
 from engine.formats.encodings import marked_encoding
-from engine.formats.limits import MAX_PROBLEMS
 from engine.formats.report import Report, excerpt
 from engine.formats.scratch import new_file
 from engine.formats.text import count_of, text_blocks
 
 _ASCII_MISSING = (99_999.0, 999_999.0)
-_TEXT_ROW = re.compile(rb"\s*\d+\s*,[-+.,\d \teE]{3,}[\r\n,]")
+_FOREIGN_SEPARATOR = re.compile(rb'\s*"?\d+"? *([;\t])(?!\s*,)')
 
 
 def open_rows(data: Extent, config: Config, scratch: Path, report: Report) -> Rows:
     with data.path.open("rb") as file:
         file.seek(data.offset)
         head = file.read(min(data.size, 4096))
+    if config.data_format != "ASCII":
+        return binary_rows(data, head, config, report)
     marked = marked_encoding(head)
-    is_text = bool(marked) or b"\0" not in head.rstrip(b"\0")
-    if config.data_format == "ASCII" and is_text:
-        return _converted(data, marked or "utf-8", config, scratch, report)
-    if config.data_format == "ASCII" or _TEXT_ROW.match(head):
-        raise report.error(
-            "wrong_data_format",
-            gettext_noop("The configuration declares %(declared)s data, but the data is of another kind."),
-            gettext_noop("Use the .cfg and the .dat of the same export."),
-            declared=config.data_format,
-        )
-    analog = len(config.channels)
-    dtype = row_type(config.data_format, analog, config.status_count)
-    value_type, missing = BINARY_TYPES[config.data_format]
-    rows = Rows(
-        data.path, data.offset, dtype, data.size // dtype.itemsize, np.full((1, analog), missing, value_type)
-    )
-    return _without_padding(rows)
-
-
-def _without_padding(rows: Rows) -> Rows:
-    """Filler at the end, 0x1A or the zeros of an unfinished copy, is not data."""
-    count, batch = rows.count, 1
-    while count:
-        first = max(0, count - batch)
-        raw = rows.read(first, count).view(np.uint8).reshape(count - first, -1)
-        real = np.flatnonzero(raw.any(axis=1) & (raw != 0x1A).any(axis=1))
-        if real.size:
-            count = first + int(real[-1]) + 1
-            break
-        count, batch = first, min(2 * batch, 1 + 2**22 // rows.dtype.itemsize)
-    return Rows(rows.path, rows.offset, rows.dtype, count, rows.missing)
+    if not marked and b"\0" in head.rstrip(b"\0"):
+        raise wrong_format(config, report)
+    # Numbers are ASCII, and Latin-1 lets a stray byte be reported with its row.
+    return _converted(data, marked or "latin-1", config, scratch, report)
 
 
 def _converted(data: Extent, encoding: str, config: Config, scratch: Path, report: Report) -> Rows:
@@ -64,9 +41,8 @@ def _converted(data: Extent, encoding: str, config: Config, scratch: Path, repor
     path, count, line = new_file(scratch), 0, data.first_line
     largest = np.zeros(analog)
     with path.open("wb") as file:
-        # Numbers are ASCII, and Latin-1 lets a stray byte be reported with its row.
-        encoding = "latin-1" if encoding == "utf-8" and not _starts_with_mark(data) else encoding
-        for block in text_blocks(data.path, encoding, report, data.offset, data.size):
+        blocks = text_blocks(data.path, encoding, report, data.offset, data.size, limits.BLOCK_BYTES // 4)
+        for block in map(_with_commas, blocks):
             if not block.endswith(b"\n") and _is_cut(block, count, config):
                 report.warn(
                     "last_row_cut",
@@ -87,10 +63,11 @@ def _converted(data: Extent, encoding: str, config: Config, scratch: Path, repor
     return Rows(path, 0, row_type("ASCII", analog), count, missing)
 
 
-def _starts_with_mark(data: Extent) -> bool:
-    with data.path.open("rb") as file:
-        file.seek(data.offset)
-        return marked_encoding(file.read(3)) == "utf-8"
+def _with_commas(block: bytes) -> bytes:
+    """Undoes a spreadsheet's separator and quotes. With commas as well, the rows are left to be refused."""
+    if (match := _FOREIGN_SEPARATOR.match(block)) and b"," not in block:
+        block = block.replace(match[1], b",")
+    return re.sub(rb'"([^",\n]*)"', rb"\1", block) if b'"' in block else block
 
 
 def _is_cut(last_line: bytes, rows_before: int, config: Config) -> bool:
@@ -104,30 +81,35 @@ def _is_cut(last_line: bytes, rows_before: int, config: Config) -> bool:
 
 def _parse_tidy(block: bytes, config: Config) -> Reals | None:
     """The quick way, for a block of full rows of plain numbers."""
+    block = block.lstrip(b"\n")
     wanted = 2 + len(config.channels)
     width = wanted + config.status_count
-    schema = {str(index): pl.Float64 for index in range(width)}
-    try:
-        frame = pl.read_csv(
-            block.lstrip(b"\n"),
-            has_header=False,
-            schema=schema,
-            columns=sorted({*range(wanted), width - 1}),
-            quote_char=None,
-        )
-    except pl.exceptions.PolarsError:
+    # Whole numbers, the usual kind, are parsed faster as such.
+    kind = pl.Float64 if re.search(rb"[^-,\d\s]", block[:10_000]) else pl.Int64
+    for each in dict.fromkeys([kind, pl.Float64]):
+        with suppress(pl.exceptions.PolarsError):
+            frame = pl.read_csv(
+                block,
+                has_header=False,
+                schema=dict.fromkeys(map(str, range(width)), each),
+                columns=sorted({*range(wanted), width - 1}),
+                quote_char=None,
+            )
+            break
+    else:
         return None
     if frame.to_series(-1).has_nulls():
         frame = frame.filter(pl.any_horizontal(pl.all().is_not_null()))
     # No row is short if the last column is full, and then none is long if the commas add up.
     if frame.to_series(-1).has_nulls() or count_of(",", block) != frame.height * (width - 1):
         return None
-    return frame[:, :wanted].to_numpy(order="c")
+    return frame[:, :wanted].cast(pl.Float64).to_numpy(order="c")
 
 
 def _largest_values(analog: Reals) -> Reals:
     """For each channel, apart from the codes for "missing". Zero will do while no value reaches a code."""
-    if not ((analog > _ASCII_MISSING[0]) | (analog < -_ASCII_MISSING[0])).any():
+    analog = np.ascontiguousarray(analog)
+    if -_ASCII_MISSING[0] <= analog.min(initial=0) <= analog.max(initial=0) <= _ASCII_MISSING[0]:
         return np.zeros(analog.shape[1])
     size = np.abs(analog)
     return np.asarray(size.max(axis=0, where=np.isfinite(size) & ~np.isin(size, _ASCII_MISSING), initial=0))
@@ -142,12 +124,12 @@ def _parse_untidy(block: bytes, first_line: int, config: Config, report: Report)
         pl.DataFrame({"text": block.decode().split("\n")})
         .with_row_index("row", first_line)
         .with_columns(text.str.strip_chars(" \t\x1a\0"))
-        .filter(text != "")
+        .filter(text.str.strip_chars(", ") != "")
         .with_columns(cells=text.str.split(","))
         .with_columns(found=cells.list.len())
     )
     fits = (pl.col("found") == width) | ((pl.col("found") == width + 1) & text.str.ends_with(","))
-    for row, found in lines.filter(~fits).select("row", "found").head(MAX_PROBLEMS).rows():
+    for row, found in lines.filter(~fits).select("row", "found").head(limits.MAX_PROBLEMS).rows():
         report.add(
             "wrong_field_count",
             gettext_noop("The row has %(found)d fields, but the configuration declares %(declared)d."),
@@ -161,7 +143,7 @@ def _parse_untidy(block: bytes, first_line: int, config: Config, report: Report)
         return np.empty((0, len(names)))
     flat = lines["cells"].list.head(len(names)).explode().str.strip_chars()
     numbers = flat.cast(pl.Float64, strict=False)
-    for index in (numbers.is_null() & (flat != "")).arg_true().head(MAX_PROBLEMS):
+    for index in (numbers.is_null() & (flat != "")).arg_true().head(limits.MAX_PROBLEMS):
         report.add(
             "bad_number",
             gettext_noop("“%(text)s” is not a number."),

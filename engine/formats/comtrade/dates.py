@@ -10,23 +10,33 @@ from engine.formats.clock import calendar_day
 from engine.formats.report import Report
 
 _DATE = re.compile(r"(\d{1,4})\s*[/.-]\s*(\d{1,2})\s*[/.-]\s*(\d{1,4})")
-# The fraction may follow any mark, or two digits of seconds and no mark at all.
-_TIME = re.compile(r"(\d{1,2})\s*:\s*(\d{1,2})\s*:\s*(\d{1,2})[.:,]?(\d{0,12})")
-_TIME_CODE = re.compile(r"([+-]?)(\d{1,2})(?:[h:](\d{1,2})?)?t?", re.IGNORECASE)
+# The fraction may follow any mark, or two digits of seconds and no mark at all, as in 18581309.000.
+_TIME = re.compile(
+    r"(\d{1,2})\s*:\s*(\d{1,2})\s*:\s*(\d{1,2})[.:,]?(\d{0,12})(?:\.0*)?\s*([AP]M)?", re.IGNORECASE
+)
+_TIME_CODE = re.compile(r"(?:UTC|GMT)?([+-]?)(\d{1,2}?)(?:[h:]?(\d\d)|[h:](\d?))?t?", re.IGNORECASE)
+
+
+def _day_and_time(fields: list[str]) -> tuple[str, re.Match[str] | None]:
+    """Some writers put a space between them."""
+    day, *clock = re.split(r",|(?<=\d)[ T]+(?=\d+:)", ",".join(fields).rstrip(","), maxsplit=1)
+    return day, _TIME.fullmatch("".join(clock))
 
 
 def has_nanoseconds(fields: list[str]) -> bool:
     """Then the data's time stamps count nanoseconds too."""
-    match = _TIME.fullmatch(",".join(fields[1:]))
+    _, match = _day_and_time(fields)
     return match is not None and len(match[4]) > 6
 
 
 def start_time(fields: list[str], revision: int, date_order: str | None, report: Report) -> datetime | None:
-    day = _day(fields[0], revision, date_order, report)
-    match = _TIME.fullmatch(",".join(fields[1:]).rstrip(","))
+    text, match = _day_and_time(fields)
+    day = _day(text, revision, date_order, report)
     if not day or not match:
         return None
     hours, minutes, seconds = map(int, match.groups()[:3])
+    if match[5] and hours <= 12:
+        hours = hours % 12 + 12 * (match[5].upper() == "PM")
     if hours > 24 or minutes > 59 or seconds > 60:
         return None
     clock = timedelta(hours=hours, minutes=minutes, seconds=seconds + float(f"0.{match[4]}"))
@@ -40,10 +50,12 @@ def _day(text: str, revision: int, date_order: str | None, report: Report) -> da
     if len(match[1]) == 4:
         return calendar_day(first, second, last)
     readings = {"dmy": calendar_day(last, second, first), "mdy": calendar_day(last, first, second)}
-    expected = readings.pop(date_order or ("mdy" if revision == 1991 else "dmy"))
+    # Where dates are written with dots, the day comes first, whatever the revision says.
+    month_first = revision == 1991 and "." not in text
+    expected = readings.pop(date_order or ("mdy" if month_first else "dmy"))
     (other,) = readings.values()
     # Writers of the 1991 layout who spell the year in full often put the day first as well.
-    doubtful = revision == 1991 and len(match[3]) == 4 and not date_order and other != expected
+    doubtful = month_first and len(match[3]) == 4 and not date_order and other != expected
     if other and (doubtful or not expected):
         report.warn(
             "date_order_assumed",
@@ -59,7 +71,10 @@ def _day(text: str, revision: int, date_order: str | None, report: Report) -> da
 def time_code_zone(code: str) -> timezone | None:
     """`-5h30` is five and a half hours behind UTC."""
     match = _TIME_CODE.fullmatch(code)
-    if not match or int(match[2]) > 14 or int(match[3] or 0) > 59:
+    if not match:
         return None
-    offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+    hours, minutes = int(match[2]), int(match[3] or match[4] or 0)
+    if hours > 14 or minutes > 59:
+        return None
+    offset = timedelta(hours=hours, minutes=minutes)
     return timezone(-offset if match[1] == "-" else offset)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -19,7 +21,8 @@ from engine.formats.comtrade.timing import Timing, find_timing
 from engine.formats.inputs import InputFile, Reading, ReadOptions
 from engine.formats.recording import Recording, RecordKind
 from engine.formats.report import Report, listing
-from engine.formats.text import choose_encoding, text_blocks
+from engine.formats.scratch import cache_pieces
+from engine.formats.text import whole_text
 from engine.formats.timebase import warn_of_irregularities
 
 _LONGEST_S = 10 * 366 * 86_400
@@ -31,18 +34,31 @@ class _Source:
     gains: Reals
     offsets: Reals
     timing: Timing
+    holed: frozenset[int]
+    """The channels that have missing values."""
 
     def times_s(self, first: int, stop: int) -> Reals:
         return self.timing.times_s(first, min(stop, self.rows.count))
 
     def values(self, first: int, stop: int, channels: Sequence[int]) -> Reals:
         chosen = list(channels)
-        raw = self.rows.read(first, stop)["analog"][:, chosen]
+        every = chosen == list(range(len(self.gains)))
+        gains, offsets = self.gains[chosen, None], self.offsets[chosen, None]
+        holed = not self.holed.isdisjoint(chosen)
+        unsigned = [at for at, channel in enumerate(chosen) if channel in self.rows.unsigned]
+        analog = self.rows.read(first, stop)["analog"]
+        values = np.empty((len(chosen), len(analog)))
         with np.errstate(invalid="ignore", over="ignore"):
-            values = np.ascontiguousarray(raw.T, np.float64)
-            values[self.rows.is_missing(raw, chosen).T] = np.nan
-            values *= self.gains[chosen, None]
-            values += self.offsets[chosen, None]
+            for rows in cache_pieces(*analog.shape):
+                raw, piece = analog[rows] if every else analog[rows, chosen], values[:, rows]
+                piece[:] = raw.T
+                if unsigned:
+                    piece[unsigned] %= 2**16
+                if holed:
+                    piece[self.rows.is_missing(raw, chosen).T] = np.nan
+                piece *= gains
+                if offsets.any():
+                    piece += offsets
         return values
 
 
@@ -75,7 +91,10 @@ def _read(header: Extent, data: Extent, scratch: Path, options: ReadOptions) -> 
         )
     rows = replace(rows, count=timing.samples)
     warn_of_irregularities(timing.stretches, report)
-    _warn_of_missing_values(rows, config, report)
+    missing = rows.count_missing()
+    holed = np.flatnonzero(missing).tolist()
+    if holed:
+        report.warn_of_missing(int(missing.sum()), listing([config.channels[each].name for each in holed]))
     recording = Recording(
         name=header.name,
         kind=RecordKind.WAVEFORM,
@@ -83,7 +102,7 @@ def _read(header: Extent, data: Extent, scratch: Path, options: ReadOptions) -> 
         samples=timing.samples,
         duration_s=timing.stretches[-1].end_s,
         channels=config.channels,
-        source=_Source(rows, np.array(config.gains), np.array(config.offsets), timing),
+        source=_Source(rows, np.array(config.gains), np.array(config.offsets), timing, frozenset(holed)),
         nominal_frequency_hz=config.frequency_hz,
         stretches=timing.stretches,
         dated=config.start is not None,
@@ -99,11 +118,12 @@ def _config(header: Extent, options: ReadOptions, report: Report) -> Config:
             gettext_noop("Check that this is the file that the instrument exported."),
             megabytes=limits.MAX_CONFIG_BYTES >> 20,
         )
-    encoding = choose_encoding(header.path, options.encoding, report, header.offset, header.size)
-    text = b"".join(text_blocks(header.path, encoding, report, header.offset, header.size)).decode()
+    text = whole_text(header.path, options.encoding, report, header.offset, header.size)
     config = parse_config(text.replace("\0", " "), options.date_order, report, header.first_line)
     if config.start is None:
         warn_undated(report)
+    elif options.time_zone and not config.start.tzinfo:
+        _warn_of_clock_change(config.start, options.time_zone, report)
     if not config.channels:
         report.warn(
             "status_only",
@@ -115,13 +135,15 @@ def _config(header: Extent, options: ReadOptions, report: Report) -> Config:
     return config
 
 
-def _warn_of_missing_values(rows: Rows, config: Config, report: Report) -> None:
-    counts = np.zeros(len(config.channels), np.int64)
-    batch = limits.rows_per_batch(rows.dtype.itemsize // 8)
-    for first in range(0, rows.count, batch):
-        missing = rows.is_missing(rows.read(first, first + batch)["analog"], slice(None))
-        if missing.any():
-            counts += missing.sum(axis=0)
-    if counts.any():
-        names = [config.channels[index].name for index in np.flatnonzero(counts)]
-        report.warn_of_missing(int(counts.sum()), listing(names))
+def _warn_of_clock_change(start: datetime, time_zone: str, report: Report) -> None:
+    """One time alone cannot show on which side of the change it lies."""
+    before, after = (start.replace(tzinfo=ZoneInfo(time_zone), fold=fold) for fold in (0, 1))
+    if before.utcoffset() != after.utcoffset():
+        report.warn(
+            "start_at_clock_change",
+            gettext_noop(
+                "%(file)s starts while the clocks change, and its start was read as %(moment)s. "
+                "If that is wrong, choose a time zone with a fixed offset."
+            ),
+            moment=before.isoformat(" ", "seconds"),
+        )

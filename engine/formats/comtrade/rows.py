@@ -9,6 +9,9 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.common import Integers
+from engine.formats import limits
+
 DataFormat: TypeAlias = Literal["ASCII", "BINARY", "BINARY32", "FLOAT32"]
 
 BINARY_TYPES: dict[str, tuple[str, float]] = {
@@ -48,6 +51,8 @@ class Rows:
     count: int
     missing: NDArray[Any]
     """Shape (code, channel): raw values that stand for a missing sample."""
+    unsigned: frozenset[int] = frozenset()
+    """Channels whose 16 bits count from zero."""
 
     def read(self, first: int, stop: int) -> NDArray[np.void]:
         """Mapped afresh for each call, so that pages already read do not stay in the process."""
@@ -57,9 +62,25 @@ class Rows:
         offset = self.offset + first * self.dtype.itemsize
         return np.asarray(np.memmap(self.path, self.dtype, "r", offset, (count,)))
 
+    @property
+    def batch(self) -> int:
+        """Rows to scan at a time: few enough to stay in the processor's cache."""
+        return max(1, limits.BATCH_CELLS // self.dtype.itemsize)
+
     def is_missing(self, raw: NDArray[Any], channels: list[int] | slice) -> NDArray[np.bool_]:
         """For `raw` of the shape (row, channel)."""
         found: NDArray[np.bool_] = ~np.isfinite(raw)
         for codes in self.missing:
             found |= raw == codes[channels]
         return found
+
+    def count_missing(self) -> Integers:
+        """For each channel. Most batches are cleared by their extremes alone."""
+        counts = np.zeros(self.missing.shape[1], np.int64)
+        codes = self.missing.ravel()
+        for first in range(0, self.count if counts.size else 0, self.batch):
+            raw = np.ascontiguousarray(self.read(first, first + self.batch)["analog"])
+            low, high = raw.min(), raw.max()
+            if not (np.isfinite(low) and np.isfinite(high)) or ((low <= codes) & (codes <= high)).any():
+                counts += self.is_missing(raw, slice(None)).sum(axis=0)
+        return counts

@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.common import Reals, gettext_noop
 from engine.formats import limits
+from engine.formats.comtrade.binary import mismatch
 from engine.formats.comtrade.config import Config
 from engine.formats.comtrade.rows import Rows
 from engine.formats.recording import Stretch
@@ -20,6 +21,7 @@ from engine.formats.scratch import new_file, read_reals
 from engine.formats.timebase import check_stretch_count, even_times_s, join_similar, stretches_from_times
 
 _WRAP = 2**32
+_FASTEST_STAMPED_HZ = 250e3
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ def find_timing(rows: Rows, config: Config, scratch: Path, report: Report) -> Ti
     count = min(rows.count, declared or rows.count)
     skips = _skipped_numbers(rows, count, report)
     has_rates = bool(rates) and all(rate for rate, _ in rates)
-    timing = _from_stamps(rows, count, config.tick_s, scratch, report) if config.stamps_rule else None
+    timing = None
+    if config.stamps_rule:
+        timing = _from_stamps(rows, count, _tick_s(rows, count, config, report), scratch, report)
     if timing is None:
         if not has_rates:
             raise report.error(
@@ -81,15 +85,15 @@ def _cumulative(
 
 def _steps(rows: Rows, count: int, field: str) -> Iterator[tuple[int, Reals]]:
     """Each batch's first row, and the change of `field` from each of its rows to the next."""
-    batch = limits.rows_per_batch(rows.dtype.itemsize // 8)
-    for first in range(0, count - 1, batch):
-        raw = rows.read(first, min(first + batch + 1, count))[field]
-        values = raw.astype(np.float64)
-        values[~(np.abs(values) < 1e18)] = np.nan
-        if field == "stamp":
-            values[values == _WRAP - 1] = np.nan
+    for first in range(0, count - 1, rows.batch):
+        values = rows.read(first, min(first + rows.batch + 1, count))[field].astype(np.float64)
+        if not 0 <= values.min() <= values.max() < _WRAP - 1:
+            values[~(np.abs(values) < 1e18)] = np.nan
+            if field == "stamp":
+                values[values == _WRAP - 1] = np.nan
         steps = np.diff(values)
-        yield first, np.where(steps < -_WRAP / 2, steps + _WRAP, steps)
+        steps[steps < -_WRAP / 2] += _WRAP
+        yield first, steps
 
 
 def _skipped_numbers(rows: Rows, count: int, report: Report) -> dict[int, int]:
@@ -98,6 +102,9 @@ def _skipped_numbers(rows: Rows, count: int, report: Report) -> dict[int, int]:
     regular = unnumbered = 0
     disorder: list[int] = []
     for first, steps in _steps(rows, count, "number"):
+        if (steps == 1).all():
+            regular += len(steps)
+            continue
         # A 16-bit counter wraps.
         steps[steps == -65_535] = 1
         regular += int((steps == 1).sum())
@@ -122,13 +129,7 @@ def _skipped_numbers(rows: Rows, count: int, report: Report) -> dict[int, int]:
         )
         return {}
     if irregular:
-        raise report.error(
-            "data_mismatch",
-            gettext_noop(
-                "The data does not have the layout that the configuration declares: its rows do not count up."
-            ),
-            gettext_noop("Use the .cfg and the .dat of the same export."),
-        )
+        raise mismatch(report)
     if disorder:
         raise report.error(
             "samples_out_of_order",
@@ -157,6 +158,22 @@ def _runs(rates: tuple[tuple[float, int], ...], count: int, skips: dict[int, int
                     runs.append(Stretch(stop - left, taken, time_s, rate_hz))
                 left, number, time_s = left - taken, number + taken, time_s + taken / rate_hz
     return tuple(runs)
+
+
+def _tick_s(rows: Rows, count: int, config: Config, report: Report) -> float:
+    """A writer that pads its dates to nine decimals may still count microseconds, which shows in the rate."""
+    _, steps = next(_steps(rows, count, "stamp"), (0, np.zeros(1)))
+    if not (config.nanoseconds and 0 < steps.mean() * config.tick_s < 1 / _FASTEST_STAMPED_HZ):
+        return config.tick_s
+    report.warn(
+        "stamp_unit_assumed",
+        gettext_noop(
+            "The time stamps of %(file)s were read as microseconds, because nanoseconds would mean "
+            "%(rate_hz).0f samples a second. If that is the true rate, put it in the configuration."
+        ),
+        rate_hz=1 / (float(steps.mean()) * config.tick_s),
+    )
+    return config.tick_s * 1e3
 
 
 def _from_stamps(rows: Rows, count: int, tick_s: float, scratch: Path, report: Report) -> Timing | None:

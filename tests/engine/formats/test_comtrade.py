@@ -1,46 +1,9 @@
-import struct
-
 import numpy as np
 import pytest
 
+from tests.engine.formats.comtrade_files import UA, binary, cfg, pair, text, times
+
 NAN = float("nan")
-UA = "1,Ua,A,Bus,kV,0.5,1,0,-32767,32767,1,1,P"
-
-
-def cfg(
-    rates="1\n1000,4",
-    *,
-    year=",1999",
-    analog=(UA,),
-    status=0,
-    start="14/03/2026,12:00:00.5",
-    kind="ASCII",
-    tail="1",
-):
-    counts = f"{len(analog) + status},{len(analog)}A,{status}D"
-    switches = [f"{n},Trip,,,0" for n in range(status)]
-    return "\n".join(
-        [f"Station,Relay{year}", counts, *analog, *switches, "50", rates, start, start, kind, tail]
-    )
-
-
-def text(values=(2, 4, 6, 8), stamps=None, numbers=None):
-    stamps = stamps or [1000 * n for n in range(len(values))]
-    numbers = numbers or range(1, len(values) + 1)
-    return "".join(f"{n},{t},{v}\r\n" for n, t, v in zip(numbers, stamps, values, strict=True))
-
-
-def binary(values=(2, 4, 6, 8), code="h", stamps=None):
-    stamps = stamps or [1000 * n for n in range(len(values))]
-    return b"".join(struct.pack(f"<II{code}", n + 1, stamps[n], v) for n, v in enumerate(values))
-
-
-def pair(config=None, data=None):
-    return {"a.cfg": config or cfg(), "A.DAT": data or text()}
-
-
-def times(recording):
-    return recording.source.times_s(0, recording.samples)
 
 
 @pytest.mark.parametrize(
@@ -52,6 +15,13 @@ def times(recording):
         ("ASCII", text().replace("\r\n", ",\r\n")),
         ("ASCII", text().replace(",", " , ").rstrip()),
         ("ASCII", text(stamps=[""] * 4)),
+        ("ASCII", text().replace(",", ";")),
+        ("ASCII", text().replace(",", "\t")),
+        ("ASCII", text().replace(",", "\t,")),
+        ("ASCII", text().replace("\r\n", "\r\n,,\r\n")),
+        ("ASCII", text(['"2"', "4.0", "+6", "0.8E1"])),
+        ("ASCII", text(numbers=range(4))),
+        ("BINARY", binary() + b"\xff" * 88),
         ("ASCII", text().encode("utf-16")),
         ("ASCII", text().encode("utf-8-sig")),
         ("BINARY", binary() + b"\x1a" * 88),
@@ -79,6 +49,13 @@ def test_every_way_of_writing_the_data_gives_the_same_values(folder, kind, data,
         ("", "03/04/98,12:00:00.5", "", "1998-03-04T12:00:00.500000"),
         (",1997", "03/04/2026,12:00:00", "1", "2026-04-03T12:00:00"),
         (",2001", "03/04/2026,12:00:07250000", "1", "2026-04-03T12:00:07.250000"),
+        ("", "03.04.98,12:00:00.5", "", "1998-04-03T12:00:00.500000"),
+        (",2000", "03/04/2026,11:28:18581309.000", "1", "2026-04-03T11:28:18.581309"),
+        (",1999", "03/04/2026 3:21:43.5 PM", "1", "2026-04-03T15:21:43.500000"),
+        (",1999", "03/04/2026,12:21:43 am", "1\n0", "2026-04-03T00:21:43"),
+        (",2013", "03/04/2026,12:00:00", "1\n+0530,+0530", "2026-04-03T12:00:00+05:30"),
+        (",2013", "03/04/2026,12:00:00", "1\n+10,+10", "2026-04-03T12:00:00+10:00"),
+        (",2013", "03/04/2026,12:00:00", "1\nUTC-3,x", "2026-04-03T12:00:00-03:00"),
         (",1999", "2026-04-03,12:00:07,25", "", "2026-04-03T12:00:07.250000"),
         (",2013", "03/04/2026,12:00:00.123456789", "1\n-5h30,x\nB,3", "2026-04-03T12:00:00.123457-05:30"),
     ],
