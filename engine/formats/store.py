@@ -13,7 +13,7 @@ import polars as pl
 
 from engine.common import Reals, from_stored, gettext_noop, to_stored
 from engine.formats.limits import rows_per_batch
-from engine.formats.recording import Recording, Stretch
+from engine.formats.recording import Recording, RecordKind, Stretch
 from engine.formats.report import Report
 from engine.formats.timebase import even_times_s
 
@@ -36,7 +36,12 @@ def save_recording(recording: Recording, folder: Path) -> None:
         timed = not np.array_equal(times_s, even_times_s(recording.stretches, first, stop))
         if timed:
             columns["time_s"] = times_s
-        pl.DataFrame(columns).write_parquet(_part_path(folder, index), compression_level=1, statistics=False)
+        frame, path = pl.DataFrame(columns), _part_path(folder, index)
+        if recording.kind is RecordKind.WAVEFORM:
+            frame.write_parquet(path, compression_level=1, statistics=False)
+        else:
+            # Unpacked, a table is about as large as its text. Packing it would take as long as parsing it.
+            frame.write_parquet(path, compression="uncompressed", statistics=False)
         parts.append({"first": first, "timed": timed})
     facts = {each.name: getattr(recording, each.name) for each in fields(recording) if each.name != "source"}
     manifest = {"format_version": FORMAT_VERSION, "recording": to_stored(facts), "parts": parts}
