@@ -48,4 +48,4 @@ SEQUENCES = {"positive": _("Positive"), "negative": _("Negative"), "zero": _("Ze
 
 def short_name(key: str) -> str:
     """A component in a column's head or on an axis: U₂, U₀, or the order."""
-    return {"u2": "U₂", "u0": "U₀"}.get(key, key[1:])
+    return str({"u2": "U₂", "u0": "U₀", "thd": _("THD")}.get(key, key[1:]))

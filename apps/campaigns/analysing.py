@@ -90,7 +90,9 @@ def _chain(campaign: Campaign) -> Any:
 
 def _input(recording: Recording, setup: Setup) -> AnalysisInput:
     channel_map = mapping.confirmed_map(recording)
-    findings = wiring.check(recording.survey, channel_map, setup.bus)
+    findings = wiring.check(
+        recording.survey, channel_map, setup.bus, accompanied=mapping.is_accompanied(recording)
+    )
     vetted(findings, recording.name)
     return AnalysisInput(
         recording=recording,

@@ -74,7 +74,16 @@ def guess(recording: Recording) -> Draft:
 
 
 def check(recording: Recording, draft: Draft) -> tuple[wiring.Finding, ...]:
-    return wiring.check(recording.survey, draft.channel_map, _spec(bus_of(recording), draft))
+    spec = _spec(bus_of(recording), draft)
+    return wiring.check(recording.survey, draft.channel_map, spec, accompanied=is_accompanied(recording))
+
+
+def is_accompanied(recording: Recording) -> bool:
+    """Whether it is a trend without voltages, and another recording of its campaign has some."""
+    if not recording.survey.is_trend or recording.survey.has_voltage:
+        return False
+    others = Recording.objects.current(recording.upload.campaign).filter(left_out=False)
+    return any(each.survey.has_voltage for each in others.iterator(10))
 
 
 @transaction.atomic
@@ -110,7 +119,11 @@ def _spec(bus: Bus, draft: Draft) -> BusSpec:
 
 
 def _signature(survey: wiring.Survey) -> object:
-    return survey.frequency_hz, [(each.name, each.unit, each.stated_ratio) for each in survey.signals]
+    """Of a trend, the harmonics decide which set of voltages is mapped."""
+    signals = [
+        (each.name, each.unit, each.stated_ratio, survey.is_trend and each.orders) for each in survey.signals
+    ]
+    return survey.frequency_hz, signals
 
 
 def _renamed(channel_map: ChannelMap, names: Mapping[str, str]) -> ChannelMap:

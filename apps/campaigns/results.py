@@ -21,6 +21,7 @@ from engine.pipeline import (
     Party,
     Role,
     Summary,
+    TrendIntervals,
     answer,
     in_order,
     summarise,
@@ -53,6 +54,17 @@ def save_interval(analysis: Analysis, result: IntervalResult) -> None:
             )
             for key, judgement in each.judgements.items()
         )
+
+
+def save_trend_intervals(analysis: Analysis, trend: TrendIntervals) -> None:
+    """A row without figures for each interval that only the trend covers: those stay in its file."""
+    starts = set(trend.positions)
+    for interval in analysis.intervals.all():
+        if interval.start in starts:
+            starts.remove(interval.start)
+            interval.stored_bus = storable(trend.merged(load_interval(interval, Verdict.objects.all())).bus)
+            interval.save(update_fields=["stored_bus"])
+    Interval.objects.bulk_create((Interval(analysis=analysis, start=start) for start in starts), 1000)
 
 
 def load_interval(interval: Interval, verdicts: QuerySet[Verdict]) -> IntervalResult:

@@ -43,7 +43,7 @@ class Marks:
 
 def steps(analysis: Analysis, most: int = 30) -> list[pipeline.Step]:
     """The largest that were detected, in order of time."""
-    stored = analysis.intervals.values_list("stored_bus__steps", flat=True)
+    stored = analysis.intervals.with_windows().values_list("stored_bus__steps", flat=True)
     found = [from_stored(pipeline.Step, each) for interval in stored for each in interval or ()]
     return sorted(sorted(found, key=lambda step: -step.size_pct)[:most], key=lambda step: step.time)
 
@@ -51,7 +51,7 @@ def steps(analysis: Analysis, most: int = 30) -> list[pipeline.Step]:
 def connections_between(
     analysis: Analysis, start: datetime, stop: datetime, orders: list[int] | None = None
 ) -> list[pipeline.Connection]:
-    intervals = analysis.intervals.filter(start__gt=start - pipeline.INTERVAL, start__lt=stop)
+    intervals = analysis.intervals.with_windows().filter(start__gt=start - pipeline.INTERVAL, start__lt=stop)
     parts: dict[str, list[pipeline.Connection]] = {}
     for interval in intervals.defer("stored_bus"):
         for each in pipeline.connections(load_measurement(interval, orders), analysis.setup):
@@ -92,7 +92,7 @@ def accept(
         raise _refusal("test_unusable", cause, gettext_noop("Mark other states, or make a larger switching."))
     zone, starts = (
         ZoneInfo(analysis.setup.bus.time_zone),
-        list(analysis.intervals.values_list("start", flat=True)),
+        list(analysis.intervals.with_windows().values_list("start", flat=True)),
     )
     first_day, last_day = (moment.astimezone(zone).date() for moment in (starts[0], starts[-1]))
     test = SwitchingTest.objects.create(analysis=analysis, switched=switched, created_by=user, **vars(marks))

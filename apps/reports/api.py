@@ -74,7 +74,7 @@ class IntervalViewSet(viewsets.ReadOnlyModelViewSet[Interval]):
     filterset_class = OfAnalysisFilter
 
     def get_queryset(self) -> QuerySet[Interval]:
-        return Interval.objects.visible_to(user_of(self.request))
+        return Interval.objects.visible_to(user_of(self.request)).prefetch_related("analysis")
 
 
 class VerdictFilter(filters.FilterSet):  # type: ignore[misc]

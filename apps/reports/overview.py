@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -13,12 +14,14 @@ from plotly.graph_objects import Figure
 from apps.accounts.models import User
 from apps.campaigns.models import Analysis, Connection, Interval
 from apps.campaigns.results import summary_for
+from apps.reports import trends
 from engine.attribution import Verdict
 from engine.common import Component, Message, from_stored
 from engine.compliance import Limit
-from engine.pipeline import INTERVAL, BusSummary, Cell, LevelSummary, Summary, answer, stamp
+from engine.pipeline import INTERVAL, THD, BusSummary, Cell, LevelSummary, Setup, Summary, answer, stamp
 from engine.wiring import Finding, Severity
 from frontend.figures import results as figures
+from frontend.figures.trends import doses
 
 
 @dataclass(frozen=True)
@@ -48,16 +51,20 @@ class Row:
 
 @dataclass(frozen=True)
 class Level:
-    component: Component
+    key: str
+    title: Message
     summary: LevelSummary | None
     limit: Limit | None
+    over: bool
 
 
 def component_url(connection: Connection, key: str, start: datetime) -> str:
     return f"{reverse('reports:component', args=[connection.pk, key])}?interval={stamp(start)}"
 
 
-def overview(user: User, analysis: Analysis, interval: Interval | None) -> dict[str, Any]:
+def overview(
+    user: User, analysis: Analysis, interval: Interval | None, query: Mapping[str, Any]
+) -> dict[str, Any]:
     summary, setup = summary_for(user, analysis, interval), analysis.setup
     keys = sorted(
         {*summary.bus.levels, *(key for each in summary.connections for key in each.cells)},
@@ -66,7 +73,7 @@ def overview(user: User, analysis: Analysis, interval: Interval | None) -> dict[
     limited = [key for key in keys if key in setup.limits.components]
     stored = {(each.name, each.role): each for each in analysis.connections.defer("summary")}
     rows = []
-    for each in summary.connections:
+    for each in (each for each in summary.connections if each.cells):
         connection = stored[each.name, each.role]
         urls = {key: component_url(connection, key, cell.start) for key, cell in each.cells.items()}
         entries = [
@@ -79,14 +86,19 @@ def overview(user: User, analysis: Analysis, interval: Interval | None) -> dict[
         "answer": answer(summary, whole_bus=user.is_analyst),
         "tone": _tone(summary),
         "doubts": doubts(analysis, summary.bus, keys),
-        "levels": [
-            Level(Component.from_key(key), summary.bus.levels.get(key), setup.limits.components.get(key))
-            for key in keys
-        ],
+        "levels": [_level(key, summary.bus, setup) for key in keys],
+        "totals": [_level("thd", summary.bus, setup)] if summary.bus.thd else [],
         "rows": rows,
         "spectrum": figures.spectrum(summary.bus, setup),
         "benefits": figures.benefits(summary.bus),
-    }
+        "doses": doses(summary.bus.doses) if summary.bus.doses else None,
+        "blunted": any(each.blunted for each in summary.bus.doses),
+    } | ({} if interval else trends.sections(analysis, summary, query))
+
+
+def _level(key: str, bus: BusSummary, setup: Setup) -> Level:
+    title, found = THD if key == "thd" else Component.from_key(key).title, bus.indices.get(key)
+    return Level(key, title, found, setup.limits.of(key), found is not None and bus.is_over(key))
 
 
 def doubts(analysis: Analysis, bus: BusSummary, keys: list[str]) -> list[Message]:
@@ -105,6 +117,8 @@ def provenance(user: User, analysis: Analysis) -> dict[str, Any]:
     found = list(inputs.prefetch_related("recording__upload__files"))
     findings = [(each.recording, from_stored(Finding, stored)) for each in found for stored in each.findings]
     uploads = dict.fromkeys(each.recording.upload for each in found)
+    # The answer says already what a trend cannot tell.
+    findings = [pair for pair in findings if not pair[1].of_record]
     return {
         "inputs": found,
         "wiring_warnings": [pair for pair in findings if pair[1].severity is Severity.WARNING],
@@ -115,6 +129,9 @@ def provenance(user: User, analysis: Analysis) -> dict[str, Any]:
 
 def _tone(summary: Summary) -> Verdict:
     verdicts = {cell.verdict for each in summary.connections for cell in each.cells.values()}
+    if summary.bus.trend_period_s and summary.bus.judged and not verdicts & {Verdict.EXCEEDS, Verdict.WITHIN}:
+        passes = {level.tally.passes for level in summary.bus.indices.values()} - {None}
+        verdicts = {Verdict.WITHIN if each else Verdict.EXCEEDS for each in passes}
     return next(
         (each for each in (Verdict.EXCEEDS, Verdict.WITHIN) if each in verdicts), Verdict.UNDETERMINED
     )

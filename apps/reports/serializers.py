@@ -15,7 +15,7 @@ from apps.reports.overview import doubts
 from engine.attribution import Basis, Rejection
 from engine.attribution import Verdict as Outcome
 from engine.common import PhaseSequence, from_stored
-from engine.pipeline import ConnectionSummary, Party, answer, compliance_json
+from engine.pipeline import ConnectionSummary, Party, answer, compliance_json, doses_json
 
 
 class FiguresSerializer(serializers.Serializer[Any]):
@@ -87,17 +87,33 @@ class CellSerializer(FiguresSerializer):
     start = serializers.DateTimeField(help_text="Of the interval that the figures come from.")
 
 
+class ScreeningSerializer(serializers.Serializer[Any]):
+    """A hint from a trend's magnitudes. Never evidence."""
+
+    intervals = serializers.IntegerField()
+    voltage_v = Number()
+    current_a = Number()
+    correlation = Number()
+    drop_v = Number(help_text="|I|·|Zs|, from the short-circuit power.")
+
+
 class ConnectionSerializer(serializers.ModelSerializer[Connection]):
     components = serializers.SerializerMethodField()
+    screening = serializers.SerializerMethodField()
 
     class Meta:
         model = Connection
-        fields = ["id", "analysis", "name", "role", "feeders", "components"]
+        fields = ["id", "analysis", "name", "role", "feeders", "components", "screening"]
 
     @extend_schema_field(serializers.DictField(child=CellSerializer()))
     def get_components(self, connection: Connection) -> Any:
         cells = from_stored(ConnectionSummary, connection.summary).cells
         return {key: CellSerializer(cell).data for key, cell in cells.items()}
+
+    @extend_schema_field(serializers.DictField(child=ScreeningSerializer()))
+    def get_screening(self, connection: Connection) -> Any:
+        found = from_stored(ConnectionSummary, connection.summary).screening
+        return {key: ScreeningSerializer(each).data for key, each in found.items()}
 
 
 class SequenceLevelSerializer(serializers.Serializer[Any]):
@@ -120,6 +136,8 @@ class LevelSerializer(serializers.Serializer[Any]):
 class BusResultSerializer(serializers.Serializer[Any]):
     windows = serializers.IntegerField()
     flagged_windows = serializers.IntegerField()
+    flagged = serializers.BooleanField(help_text="By a window, or by a trend.")
+    thd_pct = Number(help_text="Of a trend.")
     duration_s = Number()
     frequency_hz = Number()
     fundamental_voltage_v = Number()
@@ -157,6 +175,21 @@ class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
         fields = ["id", "campaign", "bus", "simulated", "job", "engine_version", "created_at", "finished_at"]
 
 
+class DosesSerializer(serializers.Serializer[Any]):
+    """One day's unbalance doses: a proposal, and no standard."""
+
+    day = serializers.DateField()
+    covered_s = Number()
+    step_s = Number(help_text="The longest time for which one value stands.")
+    long_term = Number()
+    short_term_95 = Number()
+    short_term_999 = Number()
+    within = serializers.BooleanField(allow_null=True, help_text="Null for a part day.")
+    blunted = serializers.BooleanField(
+        help_text="The short-term dose may be higher than such long values show."
+    )
+
+
 class ResultSerializer(serializers.Serializer[Any]):
     answer = serializers.ListField(
         child=serializers.CharField(), help_text="The first sentence stands alone."
@@ -165,6 +198,7 @@ class ResultSerializer(serializers.Serializer[Any]):
     start = serializers.DateTimeField()
     stop = serializers.DateTimeField()
     compliance = serializers.ListField(child=Document())
+    doses = DosesSerializer(many=True)
 
 
 class AnalysisDetailSerializer(AnalysisSerializer):
@@ -193,5 +227,6 @@ class AnalysisDetailSerializer(AnalysisSerializer):
             "start": summary.bus.start,
             "stop": summary.bus.stop,
             "compliance": compliance_json(summary.bus, analysis.setup),
+            "doses": doses_json(summary.bus),
         }
         return ResultSerializer(result).data

@@ -38,13 +38,15 @@ def analysis(request: UserRequest, pk: UUID) -> HttpResponse:
     interval = get_object_or_404(found.intervals, start=start) if start else None
     extras = {
         "interval": interval,
-        "intervals": found.intervals.only("start", "analysis"),
+        "intervals": found.intervals.with_windows().only("start", "analysis"),
         "looks": LOOKS,
         "later": found.campaign.analyses.finished().filter(created_at__gt=found.created_at).first(),
         "outdated": request.user.is_analyst and is_outdated(found),
     }
     context |= (
-        extras | overview.overview(request.user, found, interval) | overview.provenance(request.user, found)
+        extras
+        | overview.overview(request.user, found, interval, request.GET)
+        | overview.provenance(request.user, found)
     )
     return render(request, "reports/analysis.html", context)
 

@@ -72,22 +72,27 @@ def _analyze(args: argparse.Namespace, reading: formats.Reading) -> None:
                 else "Add --save-map FILE to write the corrected map, review it, and pass it as --map FILE."
             )
         raise
-    intervals = pipeline.analyze(sources, setup)
+    levels = pipeline.measure_trends(sources, setup)
+    trend = pipeline.TrendIntervals(levels, setup) if levels else None
+    intervals = pipeline.analyze(sources, setup, trend)
     if not args.json:
-        summary = pipeline.summarise(intervals, setup)
+        summary = pipeline.summarise(intervals, setup, levels)
         print_summary(summary, setup)
         files.print_notes("Warnings", [*reading.warnings, *draft.warnings(), *summary.bus.notes])
         files.print_notes("Guessed", draft.guesses)
         return
     kept = list(intervals)
-    summary = pipeline.summarise(kept, setup)
+    summary = pipeline.summarise(kept, setup, levels)
     _print_json(
-        kept, summary, setup, [*reading.warnings, *draft.guesses, *draft.warnings(), *summary.bus.notes]
+        [pipeline.interval_json(each, trend) for each in kept],
+        summary,
+        setup,
+        [*reading.warnings, *draft.guesses, *draft.warnings(), *summary.bus.notes],
     )
 
 
 def _print_json(
-    intervals: Sequence[pipeline.IntervalResult],
+    intervals: Sequence[object],
     summary: pipeline.Summary,
     setup: pipeline.Setup,
     warnings: Sequence[str],
@@ -96,8 +101,10 @@ def _print_json(
     files.print_json(
         {
             "answer": pipeline.answer(summary),
-            "intervals": [pipeline.interval_json(each) for each in intervals],
+            "intervals": intervals,
             "compliance": pipeline.compliance_json(summary.bus, setup),
+            "screening": pipeline.screening_json(summary.connections),
+            "doses": pipeline.doses_json(summary.bus),
             "warnings": warnings,
             "settings": to_public(setup.bus) | {"limits": limits.set_id, "limits_version": limits.version},
             "engine_version": __version__,

@@ -1,11 +1,12 @@
 """An analysis as text."""
 
 import math
+from dataclasses import astuple
 
 from config.commands.files import number, print_notes, print_table, printable
 from engine.attribution import Basis, Verdict
 from engine.common import Component
-from engine.pipeline import ConnectionSummary, Setup, Summary, answer, connection_title
+from engine.pipeline import BusSummary, ConnectionSummary, Setup, Summary, answer, connection_title
 
 _BASES = {
     Basis.LENT: "lent by other intervals",
@@ -22,19 +23,52 @@ def print_summary(summary: Summary, setup: Setup) -> None:
         f"Bus: {number(bus.duration_s)} s in {intervals} from {bus.start:%Y-%m-%d %H:%M} UTC, "
         f"{bus.flagged_intervals} flagged; {setup.limits.title}, {setup.limits.voltage_class} (indicative)\n"
     )
-    rows = []
-    for key, level in bus.levels.items():
-        limit = setup.limits.components.get(key)
-        judged = limit and bus.judged
-        over = f"{level.intervals_over}/{level.tally.values}" if judged else None
-        rows.append(
-            [key, _figure(level.tally.highest_pct), limit and limit.normal_pct, over, _figure(level.benefit)]
-        )
-    print_table(
-        ["Component", "Highest, %", "Limit, %", "Intervals over", "Benefit"], rows, numbers=range(1, 5)
-    )
+    if bus.indices:
+        _print_levels(bus, setup)
+    if bus.doses:
+        _print_doses(bus)
     for connection in summary.connections:
-        _print_connection(connection, setup)
+        if connection.cells:
+            _print_connection(connection, setup)
+        if connection.screening:
+            _print_screening(connection)
+
+
+def _print_levels(bus: BusSummary, setup: Setup) -> None:
+    rows = []
+    for key, level in bus.indices.items():
+        limit = setup.limits.of(key)
+        over = f"{level.intervals_over}/{level.tally.values}" if limit and bus.judged else None
+        figures = map(_figure, (level.tally.p95_pct, level.tally.highest_pct))
+        rows.append([key, *figures, limit and limit.normal_pct, over, _figure(level.benefit)])
+    header = ["Component", "95 % value, %", "Highest, %", "Limit, %", "Intervals over", "Benefit"]
+    print_table(header, rows, numbers=range(1, 6))
+
+
+def _print_doses(bus: BusSummary) -> None:
+    print("Unbalance doses (a proposal, no standard; limits 1, 1 and 2)", end="\n\n")
+    outcomes = {True: "within", False: "over", None: "part day"}
+    rows = [
+        [each.day, round(each.covered_s / 3600, 1), *map(_figure, astuple(each.doses)), outcomes[each.within]]
+        for each in bus.doses
+    ]
+    header = ["Day", "Hours", "Long-term", "Short-term, 95 %", "Short-term, 99.9 %", "Outcome"]
+    print_table(header, rows, numbers=range(1, 5))
+    if any(each.blunted for each in bus.doses):
+        print(
+            "Values averaged over minutes blunt the short-term dose: the true one may be higher.", end="\n\n"
+        )
+
+
+def _print_screening(connection: ConnectionSummary) -> None:
+    print(printable(f"{connection.name}: screening (a hint that accuses nobody)"), end="\n\n")
+    rows = [
+        [key, *map(_figure, (each.voltage_v, each.current_a, each.correlation, each.drop_v))]
+        for key, each in connection.screening.items()
+    ]
+    print_table(
+        ["Component", "Bus, V", "Current, A", "Correlation", "|I|*|Zs|, V"], rows, numbers=range(1, 5)
+    )
 
 
 def _print_connection(connection: ConnectionSummary, setup: Setup) -> None:

@@ -13,6 +13,7 @@ from engine.common import BusSpec, InputError, Message, Problem, Wiring, gettext
 from engine.compliance.limits import BusLimits, Limit
 
 DEFAULT_LIMIT_SET = "gost_32144_2013"
+_THD_UP_TO = 40
 
 Tables = Mapping[str, Any]
 Found = tuple[str, dict[str, Limit]]
@@ -47,7 +48,9 @@ def bus_limits(set_id: str, bus: BusSpec) -> BusLimits:
             "Compare them with the standard before relying on their verdicts."
         )
         notes.append(Message("unverified_limits", text, title=title, keys=", ".join(unverified)))
-    return BusLimits(set_id, title, version, voltage_class, components, tuple(notes))
+    thd = components.pop("thd", None)
+    up_to = tables["voltage"]["max_order"] if reader is _ieee_519 else _THD_UP_TO
+    return BusLimits(set_id, title, version, voltage_class, components, tuple(notes), thd, up_to)
 
 
 @cache
@@ -79,7 +82,7 @@ def _gost(tables: Tables, bus: BusSpec, medium_up_to_kv: float) -> Found:
     found = _orders(by_class[name]["p95"], by_class[name]["p100"], tables["harmonics"])
     for key, table in (("u2", tables["unbalance_negative"]), ("u0", tables["unbalance_zero"])):
         found[key] = _level(table, table)
-    return name, found
+    return name, found | {"thd": _level(tables["thd"]["by_class"][name], tables["thd"])}
 
 
 def _gost_13109(tables: Tables, bus: BusSpec) -> Found:
@@ -102,6 +105,8 @@ def _en_50160(tables: Tables, bus: BusSpec) -> Found:
     table = tables[f"harmonics_{name.lower()}"]
     found = _orders(table["by_class"][name]["p95"], None, table)
     if name != "HV":
+        thd = tables["thd" if name == "LV" else "thd_mv"]
+        found["thd"] = _level(thd["by_class"][name], thd)
         return name, found | {"u2": _level(tables["unbalance_negative"], tables["unbalance_negative"])}
     other = tables["hv_other"]
     found |= _orders(other["harmonics"]["p95"], None, other)
@@ -115,8 +120,9 @@ def _class_up_to(by_class: Tables, nominal_kv: float) -> str:
 def _ieee_519(tables: Tables, bus: BusSpec) -> Found:
     table = tables["voltage"]
     name = _class_up_to(table["by_class"], bus.nominal_kv)
-    level = table["by_class"][name]["p95"]["each_order"]
-    return name, _orders({str(order): level for order in range(2, table["max_order"] + 1)}, None, table)
+    levels = table["by_class"][name]["p95"]
+    found = _orders({str(n): levels["each_order"] for n in range(2, table["max_order"] + 1)}, None, table)
+    return name, found | {"thd": _level({"p95": levels["thd"]}, table)}
 
 
 def _iec_61000_3_6(tables: Tables, bus: BusSpec) -> Found:
@@ -124,6 +130,7 @@ def _iec_61000_3_6(tables: Tables, bus: BusSpec) -> Found:
     table = low if bus.nominal_kv <= low["by_class"]["LV"]["upper_kv"] else tables["planning_levels"]
     name = _class_up_to(table["by_class"], bus.nominal_kv)
     found = _orders(table["by_class"][name]["p95"], None, table)
+    found["thd"] = _level({"p95": table["by_class"][name]["thd"]}, table)
     if table is not low:
         unbalance = tables["unbalance_planning"]
         # The IEC reports divide HV from EHV at 230 kV.

@@ -29,3 +29,10 @@ class BusLimits:
     components: Mapping[str, Limit]
     """By component key. A component that the set does not limit is absent."""
     notes: tuple[Message, ...] = ()
+    thd: Limit | None = None
+    thd_up_to: int = 40
+    """The highest order that THD holds."""
+
+    def of(self, key: str) -> Limit | None:
+        """By component key, or "thd"."""
+        return self.thd if key == "thd" else self.components.get(key)

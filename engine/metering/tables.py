@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.common import InputError, Message, Phasors, Problem, Reals, gettext_noop
-from engine.formats import Assignment, Part, Recording
+from engine.formats import Assignment, Part, Recording, Statistic
 from engine.metering.connections import Connection
 from engine.metering.flagging import disturbed
 from engine.metering.series import empty, without_repeats
@@ -72,7 +72,8 @@ class _Columns:
     @classmethod
     def find(cls, recording: Recording, assignment: Assignment) -> _Columns:
         channels = {index: recording.channels[index] for index in channels_of(recording, assignment)}
-        return cls(assignment, {(each.order, each.part): at for at, each in channels.items() if each.order})
+        averages = {at: each for at, each in channels.items() if each.statistic is Statistic.AVERAGE}
+        return cls(assignment, {(each.order, each.part): at for at, each in averages.items() if each.order})
 
     @property
     def orders(self) -> set[int]:
@@ -133,7 +134,11 @@ def _bare_magnitudes_v(
 
 
 def _frequency_hz(recording: Recording, first: int, stop: int) -> Reals:
-    columns = [index for index, each in enumerate(recording.channels) if each.unit == "Hz"]
+    columns = [
+        index
+        for index, each in enumerate(recording.channels)
+        if each.unit == "Hz" and each.statistic is Statistic.AVERAGE
+    ]
     if len(columns) != 1:
         return np.full(stop - first, np.nan)
     return np.array(recording.source.values(first, stop, columns)[0], dtype=np.float64)

@@ -1,6 +1,6 @@
 """The one way through: recordings, to windows, to 10-minute intervals, to verdicts."""
 
-from engine.pipeline.answer import answer, listed
+from engine.pipeline.answer import THD, answer, listed
 from engine.pipeline.assessing import analyze, assess_interval, lend_stored
 from engine.pipeline.chain import MeasuringChain
 from engine.pipeline.comparison import (
@@ -17,8 +17,8 @@ from engine.pipeline.connections import Connection, connections, spanning
 from engine.pipeline.export import phasor_table, values_table
 from engine.pipeline.judging import judge_component
 from engine.pipeline.lending import blocks
-from engine.pipeline.measuring import INTERVAL, Measurement, interval_starts, measure, no_window
-from engine.pipeline.public import compliance_json, interval_json
+from engine.pipeline.measuring import INTERVAL, Measurement, interval_starts, measure, nothing_measured
+from engine.pipeline.public import compliance_json, doses_json, interval_json, screening_json
 from engine.pipeline.results import (
     BusResult,
     ConnectionResult,
@@ -30,6 +30,7 @@ from engine.pipeline.results import (
     allowance_of,
     connection_title,
 )
+from engine.pipeline.screening import Screening, paired
 from engine.pipeline.setup import Declaration, MappedRecording, Setup, vetted
 from engine.pipeline.storing import load_measurement, save_measurement, stamp
 from engine.pipeline.summary import (
@@ -42,10 +43,13 @@ from engine.pipeline.summary import (
     summarise,
 )
 from engine.pipeline.switching import SwitchingOutcome, states_around, switching_test
+from engine.pipeline.trend_storing import load_trend, save_trend
+from engine.pipeline.trends import TrendIntervals, measure_trends
 from engine.pipeline.unattended import unattended
 
 __all__ = [
     "INTERVAL",
+    "THD",
     "BusResult",
     "BusSummary",
     "Cell",
@@ -66,11 +70,13 @@ __all__ = [
     "Party",
     "PublishedResult",
     "Role",
+    "Screening",
     "Setup",
     "Step",
     "Summary",
     "Support",
     "SwitchingOutcome",
+    "TrendIntervals",
     "allowance_of",
     "analyze",
     "answer",
@@ -80,6 +86,7 @@ __all__ = [
     "compliance_json",
     "connection_title",
     "connections",
+    "doses_json",
     "in_order",
     "interval_json",
     "interval_starts",
@@ -87,11 +94,16 @@ __all__ = [
     "lend_stored",
     "listed",
     "load_measurement",
+    "load_trend",
     "measure",
-    "no_window",
+    "measure_trends",
+    "nothing_measured",
+    "paired",
     "phasor_table",
     "published_result",
     "save_measurement",
+    "save_trend",
+    "screening_json",
     "spanning",
     "stamp",
     "states_around",

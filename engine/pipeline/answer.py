@@ -8,6 +8,9 @@ from engine.attribution import Verdict
 from engine.common import Component, Message, gettext_noop
 from engine.pipeline.results import Party, Role, connection_title
 from engine.pipeline.summary import BusSummary, ConnectionSummary, Summary
+from engine.wiring import NO_ANGLES, RECORD_ANGLES, spans
+
+THD = Message("thd", gettext_noop("THD"))
 
 _OPERATORS_PART = {
     Party.RESONANCE: gettext_noop(
@@ -28,10 +31,15 @@ def answer(summary: Summary, *, whole_bus: bool = True) -> list[Message]:
     """
     customers = [each for each in summary.connections if each.role is Role.CUSTOMER]
     accused = [_exceeds(each) for each in summary.connections if _with(each, Verdict.EXCEEDS)]
+    decided = accused or any(_with(each, Verdict.WITHIN) for each in summary.connections)
+    if summary.bus.trend_period_s and not decided:
+        assessed = [each for each in customers or summary.connections if each.cells]
+        why = _nothing_decided(assessed, summary.bus, whole_bus) if assessed else [NO_ANGLES]
+        return [*bus_answer(summary.bus), *why, RECORD_ANGLES]
     if not summary.connections:
         text = gettext_noop("Cannot tell who distorts the voltage, because no feeder's current was recorded.")
         return [Message("no_currents", text), *bus_answer(summary.bus)]
-    if not accused and not any(_with(each, Verdict.WITHIN) for each in summary.connections):
+    if not decided:
         return [
             *_nothing_decided(customers or summary.connections, summary.bus, whole_bus),
             *bus_answer(summary.bus),
@@ -62,12 +70,13 @@ def bus_answer(bus: BusSummary) -> Iterator[Message]:
             "and are not judged against its limits."
         )
         yield Message("all_flagged", text)
+    elif bus.trend_period_s:
+        yield from _trend_answer(bus)
+        yield from _operators_part(bus, over)
     elif over:
         text = gettext_noop("During the record, the bus's voltage goes over its limit on %(components)s.")
         yield Message("bus_over", text, components=listed(over))
-        for party, text in _OPERATORS_PART.items():
-            if keys := [key for key in over if party in bus.levels[key].responsible]:
-                yield Message(party, text, components=listed(keys))
+        yield from _operators_part(bus, over)
     elif any(level.tally.passes is not None for level in bus.levels.values()):
         text = gettext_noop(
             "During the record, the bus's voltage is within its limits on every component measured."
@@ -75,18 +84,63 @@ def bus_answer(bus: BusSummary) -> Iterator[Message]:
         yield Message("bus_within", text)
 
 
-def listed(keys: Iterable[str]) -> Message:
-    """ "negative-sequence unbalance and orders 5, 7 and 11"."""
-    found = sorted(map(Component.from_key, keys))
-    parts = [each.title for each in found if each.order == 1]
+def _operators_part(bus: BusSummary, over: Sequence[str]) -> Iterator[Message]:
+    for party, text in _OPERATORS_PART.items():
+        if keys := [key for key in over if party in bus.levels[key].responsible]:
+            yield Message(party, text, components=listed(keys))
+
+
+def _trend_answer(bus: BusSummary) -> Iterator[Message]:
+    """A trend is long enough for single intervals over a limit to be no failure."""
+    failing = [key for key, level in bus.indices.items() if level.tally.passes is False]
+    passing = [key for key, level in bus.indices.items() if level.tally.passes]
+    if failing:
+        text = gettext_noop("The bus's voltage is over its limits on %(components)s.")
+        yield Message("trend_over", text, components=listed(failing, in_spans=True))
+    if passing:
+        text = gettext_noop("The bus's voltage is within its limits on %(components)s.")
+        if failing:
+            text = gettext_noop("It is within them on %(components)s.")
+        yield Message("trend_within", text, components=listed(passing, in_spans=True))
+    if brief := [key for key in passing if bus.indices[key].intervals_over]:
+        text = gettext_noop(
+            "On %(components)s it goes over the normal limit, but in no more than the 5 %% of intervals "
+            "that are allowed."
+        )
+        yield Message("briefly_over", text, components=listed(brief, in_spans=True))
+    if bus.flagged_intervals and (failing or passing):
+        text = gettext_noop("Flagged intervals are not judged: %(flagged)d of %(all)d.")
+        yield Message("some_flagged", text, flagged=bus.flagged_intervals, all=bus.intervals)
+    if not bus.indices:
+        text = gettext_noop(
+            "The record shows the voltage's level, but neither its harmonics nor its unbalance, so there is "
+            "nothing to hold against the limits."
+        )
+        yield Message("nothing_to_judge", text)
+    elif not failing and not passing:
+        yield Message("no_limits", gettext_noop("The limit set has no limit for anything that was recorded."))
+
+
+def listed(keys: Iterable[str], *, in_spans: bool = False) -> Message:
+    """ "negative-sequence unbalance and orders 5, 7 and 11", or `in_spans` "orders 2–14, 16–40"."""
+    keys = list(keys)
+    found = sorted(Component.from_key(key) for key in keys if key != "thd")
+    parts = [each.title for each in found if each.order == 1] + [THD] * ("thd" in keys)
     harmonics = [each for each in found if each.order > 1]
     if len(harmonics) == 1:
         parts.append(harmonics[0].title)
+    elif in_spans and any(b.order - a.order == 2 for a, b in zip(harmonics, harmonics[2:], strict=False)):
+        text = gettext_noop("orders %(spans)s")
+        parts.append(Message("order_spans", text, spans=spans({each.order for each in harmonics})))
     elif harmonics:
         first = ", ".join(str(each.order) for each in harmonics[:-1])
         text = gettext_noop("orders %(first)s and %(last)d")
         parts.append(Message("orders", text, first=first, last=harmonics[-1].order))
     joined = parts.pop()
+    while in_spans and len(parts) > 1:
+        parts[:2] = [Message("comma", gettext_noop("%(one)s, %(other)s"), one=parts[0], other=parts[1])]
+    if in_spans and parts:
+        return Message("and_last", gettext_noop("%(one)s and %(other)s"), one=parts[0], other=joined)
     while parts:
         joined = Message("and", gettext_noop("%(one)s and on %(other)s"), one=parts.pop(), other=joined)
     return joined
@@ -111,7 +165,7 @@ def _exceeds(connection: ConnectionSummary) -> Message:
 def _not_exceeding(connection: ConnectionSummary) -> Message:
     name = connection_title(connection.name, connection.role)
     open_keys = _with(connection, Verdict.UNDETERMINED)
-    if not open_keys:
+    if not open_keys and connection.cells:
         return Message("within", gettext_noop("%(name)s is within its limits."), name=name)
     if not _with(connection, Verdict.WITHIN):
         return Message("undecided", gettext_noop("The record cannot decide about %(name)s."), name=name)

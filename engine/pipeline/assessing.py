@@ -14,17 +14,31 @@ from engine.pipeline.connections import Connection, components, connections
 from engine.pipeline.declared import declared
 from engine.pipeline.judging import judge_component
 from engine.pipeline.lending import blocks, lend
-from engine.pipeline.measuring import Measurement, interval_starts, measure, no_window
+from engine.pipeline.measuring import Measurement, interval_starts, measure, nothing_measured
 from engine.pipeline.results import ConnectionResult, IntervalResult
 from engine.pipeline.setup import MappedRecording, Setup
 from engine.pipeline.storing import load_measurement, save_measurement
 from engine.pipeline.switching import detect_steps
+from engine.pipeline.trends import TrendIntervals, measure_trends
 
 
-def analyze(sources: Sequence[MappedRecording], setup: Setup) -> Iterator[IntervalResult]:
-    """Every interval of the recordings, in time order. Windows wait on disk until their block is done."""
-    reach = [(source, set(interval_starts(source.recording, setup.bus))) for source in sources]
-    found = False
+def analyze(
+    sources: Sequence[MappedRecording], setup: Setup, trend: TrendIntervals | None = None
+) -> Iterator[IntervalResult]:
+    """Every interval of the recordings, in time order. `trend` is theirs, if it is measured already."""
+    if trend is None and (levels := measure_trends(sources, setup)):
+        trend = TrendIntervals(levels, setup)
+    found, intervals = False, _of_windows(sources, setup)
+    for interval in trend.among(intervals) if trend else intervals:
+        found = True
+        yield interval
+    if not found:
+        raise nothing_measured(sources)
+
+
+def _of_windows(sources: Sequence[MappedRecording], setup: Setup) -> Iterator[IntervalResult]:
+    """Windows wait on disk until their block is done."""
+    reach = [(each, set(interval_starts(each.recording, setup.bus))) for each in sources if not each.is_trend]
     for block in blocks(sorted(set().union(*(starts for _, starts in reach)))):
         with TemporaryDirectory(prefix="pqledger-") as scratch:
             results = []
@@ -35,10 +49,7 @@ def analyze(sources: Sequence[MappedRecording], setup: Setup) -> Iterator[Interv
                     results.append(assess_interval(measurement, setup, start))
                     if len(block) > 1:
                         save_measurement(measurement, Path(scratch), start)
-            found = found or bool(results)
             yield from lend_stored(results, Path(scratch), setup)
-    if not found:
-        raise no_window()
 
 
 def lend_stored(block: Sequence[IntervalResult], folder: Path, setup: Setup) -> list[IntervalResult]:

@@ -12,6 +12,7 @@ from engine.attribution import Verdict, benefit_at
 from engine.common import Component, Message, PhaseSequence, Phasors, Wiring, gettext_noop
 from engine.metering import Windows
 from engine.pipeline.connections import components, in_sequence, measured_wiring, rms
+from engine.pipeline.dosing import three_second_unbalance
 from engine.pipeline.results import BusLevel, BusResult, ConnectionResult, Party, Role, SequenceLevel
 from engine.pipeline.setup import Setup
 
@@ -25,6 +26,7 @@ def bus_result(windows: Windows, results: Sequence[ConnectionResult], setup: Set
         if level := _level(windows, wiring, component, results, setup):
             levels[component.key] = attributed(level, component.key, results)
     frequencies_hz = windows.frequency_hz[np.isfinite(windows.frequency_hz)]
+    step_s, unbalance_pct = three_second_unbalance(windows)
     return BusResult(
         first_window=datetime.fromtimestamp(windows.start_us[0] / 1e6, UTC),
         windows=len(windows),
@@ -34,6 +36,8 @@ def bus_result(windows: Windows, results: Sequence[ConnectionResult], setup: Set
         frequency_hz=float(frequencies_hz.mean()) if frequencies_hz.size else None,
         levels=levels,
         notes=tuple(_notes(wiring, setup)),
+        unbalance_step_s=step_s,
+        unbalance_pct=unbalance_pct,
     )
 
 

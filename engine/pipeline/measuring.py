@@ -73,6 +73,15 @@ def measure(sources: Sequence[MappedRecording], bus: BusSpec, start: datetime) -
     )
 
 
+def nothing_measured(sources: Sequence[MappedRecording]) -> InputError:
+    """Why these gave no interval."""
+    if all(each.is_trend for each in sources):
+        cause = gettext_noop("No trend holds a value of the bus's voltage, and every result rests on one.")
+        remedy = gettext_noop("Map the bus's voltages, or upload a recording that has them.")
+        return InputError(Problem(Message("no_voltage", cause), Message("map_voltages", remedy)))
+    return no_window()
+
+
 def no_window() -> InputError:
     cause = gettext_noop(
         "The record holds no complete window: that takes 10 cycles at 50 Hz or 12 at 60 Hz, "

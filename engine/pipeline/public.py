@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
-from engine.attribution import Judgement
-from engine.common import Component, to_public
+from engine.attribution import Assessment, Judgement, Verdict
+from engine.common import Component, Reals, Wiring, to_public
 from engine.pipeline.results import BusResult, ConnectionResult, IntervalResult, allowance_of
 from engine.pipeline.setup import Setup
-from engine.pipeline.summary import BusSummary
+from engine.pipeline.summary import BusSummary, ConnectionSummary
+from engine.pipeline.trends import TrendIntervals
+from engine.wiring import NO_ANGLES
+
+_component = cache(Component.from_key)
 
 
-def interval_json(interval: IntervalResult) -> dict[str, Any]:
+def interval_json(interval: IntervalResult, trend: TrendIntervals | None = None) -> dict[str, Any]:
     remainder = next((each for each in interval.connections if not each.name), None)
     found: dict[str, Any] = to_public(
         {
@@ -20,36 +26,61 @@ def interval_json(interval: IntervalResult) -> dict[str, Any]:
             "duration_s": interval.bus.duration_s,
             "windows": interval.bus.windows,
             "flagged_windows": interval.bus.flagged_windows,
+            "flagged": interval.bus.flagged,
             "frequency_hz": interval.bus.frequency_hz,
             "fundamental_voltage_v": interval.bus.fundamental_voltage_v,
-            "bus": [
-                {
-                    "order": Component.from_key(key).order,
-                    "sequence": sequence,
-                    "voltage_v": each.voltage_v,
-                    "limit_v": level.limit_v,
-                    "benefit": each.benefit,
-                    "level_pct": level.level_pct,
-                    "responsible": level.responsible,
-                }
-                for key, level in interval.bus.levels.items()
-                for sequence, each in level.sequences.items()
-            ],
+            "thd_pct": interval.bus.thd_pct,
             "feeders": {each.name: _rows(each, interval.bus) for each in interval.connections if each.name},
             "remainder": remainder and {"role": remainder.role, "components": _rows(remainder, interval.bus)},
         }
     )
+    # Weeks of a trend have too many of these rows to take each through `to_public`.
+    found["bus"] = [
+        {
+            "order": _component(key).order,
+            "sequence": sequence.value,
+            "voltage_v": _finite(each.voltage_v),
+            "limit_v": level.limit_v,
+            "benefit": _finite(each.benefit),
+            "level_pct": _finite(level.level_pct),
+            "responsible": [party.value for party in level.responsible],
+        }
+        for key, level in interval.bus.levels.items()
+        for sequence, each in level.sequences.items()
+    ]
+    if trend and interval.start in trend.positions:
+        for name, currents_a in trend.trend.currents_a.items():
+            if name not in found["feeders"] and (rows := _trend_rows(currents_a, trend, interval)):
+                found["feeders"][name] = rows
     return found
+
+
+def screening_json(connections: Iterable[ConnectionSummary]) -> dict[str, list[dict[str, Any]]]:
+    return {
+        each.name: [{"order": _component(key).order} | to_public(row) for key, row in each.screening.items()]
+        for each in connections
+        if each.screening
+    }
+
+
+def doses_json(bus: BusSummary) -> list[dict[str, Any]]:
+    return [
+        {"day": each.day.isoformat(), "covered_s": each.covered_s, "step_s": each.step_s}
+        | to_public(each.doses)
+        | {"within": each.within, "blunted": each.blunted}
+        for each in bus.doses
+    ]
 
 
 def compliance_json(bus: BusSummary, setup: Setup) -> list[dict[str, Any]]:
     rows = []
-    for key, level in bus.levels.items():
-        limit = setup.limits.components.get(key)
+    for key, level in bus.indices.items():
+        limit = setup.limits.of(key)
         judged = limit is not None and bus.judged
         rows.append(
             {
                 "component": key,
+                "intervals": level.tally.values,
                 "p95_pct": level.tally.p95_pct,
                 "highest_pct": level.tally.highest_pct,
                 "normal_limit_pct": limit and limit.normal_pct,
@@ -62,6 +93,29 @@ def compliance_json(bus: BusSummary, setup: Setup) -> list[dict[str, Any]]:
         )
     found: list[dict[str, Any]] = to_public(rows)
     return found
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _trend_rows(
+    currents_a: Mapping[str, Reals], trend: TrendIntervals, interval: IntervalResult
+) -> list[dict[str, Any]]:
+    place, setup = trend.positions[interval.start], trend.setup
+    return [
+        _blank_row(key, setup.bus.wiring, key in setup.limits.components) | {"current_a": current_a}
+        for key, values in currents_a.items()
+        if (current_a := _finite(values[place])) is not None
+    ]
+
+
+@cache
+def _blank_row(key: str, wiring: Wiring, limited: bool) -> dict[str, Any]:
+    component, verdict = _component(key), Verdict.UNDETERMINED if limited else None
+    blank = Assessment(component.order, component.leading_sequences(wiring)[0], verdict, NO_ANGLES, None)
+    row: dict[str, Any] = to_public(_sequence_rows(Judgement(verdict, NO_ANGLES, (blank,)), None)[0])
+    return row | {"support": None}
 
 
 def _rows(connection: ConnectionResult, bus: BusResult) -> list[dict[str, Any]]:

@@ -117,11 +117,24 @@ class BusResult:
     duration_s: float
     flagged_windows: int
     fundamental_voltage_v: float
+    """NaN for a trend that has only percentages."""
     frequency_hz: float | None
     levels: Mapping[str, BusLevel]
     """By component key."""
     notes: tuple[Message, ...] = ()
     steps: tuple[Step, ...] = ()
+    unbalance_step_s: float = 0.0
+    unbalance_pct: tuple[float | None, ...] = ()
+    """The negative sequence of the windows, in steps of about 3 seconds from the first one."""
+    thd_pct: float | None = None
+    """Of the worst phase. Trends only."""
+    trend_period_s: float | None = None
+    """Of the rows of the trend that covers the interval, if one does."""
+    trend_flagged: bool = False
+
+    @property
+    def flagged(self) -> bool:
+        return bool(self.flagged_windows) or self.trend_flagged
 
 
 @dataclass(frozen=True)

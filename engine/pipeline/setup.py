@@ -9,7 +9,7 @@ from datetime import datetime
 from engine.attribution import KnownAdmittance
 from engine.common import BusSpec, Component, InputError, Message, PhaseSequence, Problem
 from engine.compliance import BusLimits
-from engine.formats import ChannelMap, Recording
+from engine.formats import ChannelMap, Recording, RecordKind
 from engine.wiring import Finding, Severity
 
 
@@ -19,6 +19,10 @@ class MappedRecording:
     channel_map: ChannelMap
     withheld: frozenset[str] = frozenset()
     """Feeders whose wiring is in doubt. They get no verdict."""
+
+    @property
+    def is_trend(self) -> bool:
+        return self.recording.kind is RecordKind.TREND
 
 
 def vetted(findings: Sequence[Finding], file: str) -> frozenset[str]:

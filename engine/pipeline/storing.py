@@ -26,14 +26,14 @@ def save_measurement(measurement: Measurement, folder: Path, start: datetime) ->
     """Each file appears whole or not at all, so that a second attempt may safely write the same again."""
     folder.mkdir(parents=True, exist_ok=True)
     for number, windows in enumerate(measurement.instruments):
-        with _replacing(folder / f"{stamp(start)}-{number}.parquet") as path:
+        with replacing(folder / f"{stamp(start)}-{number}.parquet") as path:
             save_windows(windows, path)
     described = {
         "version": FORMAT_VERSION,
         "withheld": sorted(measurement.withheld),
         "alignments": to_stored(measurement.alignments),
     }
-    with _replacing(folder / f"{stamp(start)}.json") as path:
+    with replacing(folder / f"{stamp(start)}.json") as path:
         path.write_text(json.dumps(described), "utf-8")
 
 
@@ -50,7 +50,7 @@ def load_measurement(folder: Path, start: datetime, orders: Iterable[int] | None
 
 
 @contextmanager
-def _replacing(target: Path) -> Iterator[Path]:
+def replacing(target: Path) -> Iterator[Path]:
     partial = target.with_suffix(f".{uuid4().hex}")
     try:
         yield partial

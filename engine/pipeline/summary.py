@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import statistics
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 
 from engine.attribution import Allowance, Basis, Judgement, Verdict
 from engine.common import Component, Message
-from engine.compliance import Tally, tally
+from engine.compliance import Limit, Tally, tally
+from engine.metering import TrendLevels
+from engine.pipeline.dosing import doses_of
 from engine.pipeline.measuring import INTERVAL
 from engine.pipeline.results import BusLevel, IntervalResult, Party, Role, allowance_of
+from engine.pipeline.screening import Screening, screenings
 from engine.pipeline.setup import Setup
+from engine.unbalance import DayDoses
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ class ConnectionSummary:
     name: str
     role: Role
     cells: Mapping[str, Cell]
+    """Empty for a feeder that only trends have."""
+    screening: Mapping[str, Screening] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,22 @@ class BusSummary:
     frequency_hz: float | None
     levels: Mapping[str, LevelSummary]
     notes: tuple[Message, ...] = ()
+    thd: LevelSummary | None = None
+    trend_period_s: float | None = None
+    """The longest among the rows of its trends. None without a trend."""
+    doses: tuple[DayDoses, ...] = ()
+
+    @property
+    def indices(self) -> dict[str, LevelSummary]:
+        """The components' levels, and under "thd" the total where it is known."""
+        return {**self.levels, **({"thd": self.thd} if self.thd else {})}
+
+    def is_over(self, key: str) -> bool:
+        """A record with a trend is held to the 95 % rule; in any other, one interval is enough."""
+        level = self.indices[key]
+        return self.judged and (
+            level.tally.passes is False if self.trend_period_s else level.intervals_over > 0
+        )
 
     @property
     def judged(self) -> bool:
@@ -112,34 +136,71 @@ class _Collector:
         )
 
 
-def summarise(intervals: Iterable[IntervalResult], setup: Setup) -> Summary:
-    """Reads the intervals once, and keeps only their bus figures in memory."""
+@dataclass
+class _Levels:
+    values_pct: array[float] = field(default_factory=lambda: array("d"))
+    benefits: list[float] = field(default_factory=list)
+    responsible: Counter[Party] = field(default_factory=Counter)
+
+    def add(self, level: BusLevel) -> None:
+        self.values_pct.append(level.level_pct)
+        if (benefit := level.benefit) is not None:
+            self.benefits.append(benefit)
+        if level.responsible:
+            self.responsible.update(level.responsible)
+
+    def summary(self, limit: Limit | None) -> LevelSummary:
+        return LevelSummary(
+            tally=tally(self.values_pct, limit),
+            intervals_over=sum(each > limit.normal_pct for each in self.values_pct) if limit else 0,
+            benefit=statistics.median(self.benefits) if self.benefits else None,
+            responsible=dict(self.responsible),
+        )
+
+
+def summarise(intervals: Iterable[IntervalResult], setup: Setup, trend: TrendLevels | None = None) -> Summary:
+    """Reads the intervals once, and keeps only their bus figures in memory.
+
+    `trend` adds its screening, doses and notes. Its levels must be among the intervals already.
+    """
+    screened = screenings(trend, setup) if trend else {}
     collectors: dict[tuple[str, Role], dict[str, _Collector]] = defaultdict(lambda: defaultdict(_Collector))
+    collectors |= {each: defaultdict(_Collector) for each in screened}
+    by_flag: dict[bool, dict[str, _Levels]] = {flag: defaultdict(_Levels) for flag in (False, True)}
     buses = {}
     for interval in intervals:
-        buses[interval.start] = interval.bus
+        buses[interval.start] = replace(interval.bus, levels={})
+        levels = by_flag[interval.bus.flagged]
+        for key, level in interval.bus.levels.items():
+            levels[key].add(level)
         for connection in interval.connections:
             for key, judgement in connection.judgements.items():
                 collectors[connection.name, connection.role][key].add(judgement, interval)
-    valid = [bus for bus in buses.values() if not bus.flagged_windows]
-    counted = valid or list(buses.values())
-    keys = sorted({key for bus in counted for key in bus.levels}, key=Component.from_key)
+    valid = [bus for bus in buses.values() if not bus.flagged]
+    counted, levels = valid or list(buses.values()), by_flag[not valid]
     frequencies_hz = [bus.frequency_hz for bus in counted if bus.frequency_hz]
+    voltages_v = [bus.fundamental_voltage_v for bus in counted if not math.isnan(bus.fundamental_voltage_v)]
+    thd = _Levels(array("d", [bus.thd_pct for bus in counted if bus.thd_pct is not None]))
+    notes = [*(trend.notes if trend else ()), *(note for bus in buses.values() for note in bus.notes)]
     summary = BusSummary(
         start=min(buses),
-        stop=max(buses) + INTERVAL,
+        stop=max(buses) + max(INTERVAL, timedelta(seconds=buses[max(buses)].trend_period_s or 0)),
         first_window=buses[min(buses)].first_window,
         intervals=len(buses),
         flagged_intervals=len(buses) - len(valid),
         duration_s=sum(bus.duration_s for bus in buses.values()),
-        fundamental_voltage_v=statistics.median(bus.fundamental_voltage_v for bus in counted),
+        fundamental_voltage_v=statistics.median(voltages_v) if voltages_v else math.nan,
         frequency_hz=statistics.median(frequencies_hz) if frequencies_hz else None,
         levels={
-            key: _level([bus.levels[key] for bus in counted if key in bus.levels], key, setup) for key in keys
+            key: levels[key].summary(setup.limits.components.get(key))
+            for key in sorted(levels, key=Component.from_key)
         },
-        notes=tuple(
-            dict.fromkeys([*setup.limits.notes, *(note for bus in buses.values() for note in bus.notes)])
+        notes=tuple(dict.fromkeys([*setup.limits.notes, *notes])),
+        thd=thd.summary(setup.limits.thd) if thd.values_pct else None,
+        trend_period_s=max(
+            (bus.trend_period_s for bus in buses.values() if bus.trend_period_s), default=None
         ),
+        doses=doses_of(buses, trend, setup.bus.time_zone),
     )
     connections = [
         ConnectionSummary(
@@ -149,6 +210,7 @@ def summarise(intervals: Iterable[IntervalResult], setup: Setup) -> Summary:
                 key: cells[key].cell(setup.limit_v(Component.from_key(key)))
                 for key in sorted(cells, key=Component.from_key)
             },
+            screened.get((name, role), {}),
         )
         for (name, role), cells in collectors.items()
     ]
@@ -158,13 +220,3 @@ def summarise(intervals: Iterable[IntervalResult], setup: Setup) -> Summary:
 def in_order(connections: Iterable[ConnectionSummary]) -> tuple[ConnectionSummary, ...]:
     """Customers by name, then what is unmetered, then the supply."""
     return tuple(sorted(connections, key=lambda each: (each.role is Role.SUPPLY, not each.name, each.name)))
-
-
-def _level(levels: list[BusLevel], key: str, setup: Setup) -> LevelSummary:
-    benefits = [level.benefit for level in levels if level.benefit is not None]
-    return LevelSummary(
-        tally=tally([level.level_pct for level in levels], setup.limits.components.get(key)),
-        intervals_over=sum(level.over_limit for level in levels),
-        benefit=statistics.median(benefits) if benefits else None,
-        responsible=dict(Counter(party for level in levels for party in level.responsible)),
-    )

@@ -22,15 +22,13 @@ class Unattended:
     def sources(self) -> list[MappedRecording]:
         """Raises InputError if the wiring checks find an error."""
         return [
-            MappedRecording(recording, each, vetted(checks.check(survey, each, self.bus), recording.name))
+            MappedRecording(recording, each, vetted(self._check(survey, each), recording.name))
             for recording, survey, each in self.mapped
         ]
 
     def warnings(self) -> list[Message]:
         text = gettext_noop("%(cause)s %(remedy)s")
-        found = (
-            finding for _, survey, each in self.mapped for finding in checks.check(survey, each, self.bus)
-        )
+        found = (finding for _, survey, each in self.mapped for finding in self._check(survey, each))
         return list(
             dict.fromkeys(
                 Message(each.cause.code, text, cause=each.cause, remedy=each.remedy) for each in found
@@ -51,7 +49,7 @@ class Unattended:
         return any(
             finding.fix and finding.severity is checks.Severity.ERROR
             for _, survey, each in self.mapped
-            for finding in checks.check(survey, each, self.bus)
+            for finding in self._check(survey, each)
         )
 
     def corrected_map(self) -> ChannelMap:
@@ -59,13 +57,15 @@ class Unattended:
         maps = []
         for _, survey, channel_map in self.mapped:
             for _ in range(_MOST_CORRECTIONS):
-                fixes = (
-                    finding.fix for finding in checks.check(survey, channel_map, self.bus) if finding.fix
-                )
+                fixes = (finding.fix for finding in self._check(survey, channel_map) if finding.fix)
                 channel_map = next(fixes, channel_map)
             maps.append(channel_map)
         by_signal = {each.signal: each for channel_map in maps for each in channel_map.assignments}
         return replace(maps[0], assignments=tuple(by_signal.values()))
+
+    def _check(self, survey: checks.Survey, channel_map: ChannelMap) -> tuple[checks.Finding, ...]:
+        accompanied = any(each.voltages for _, other, each in self.mapped if other is not survey)
+        return checks.check(survey, channel_map, self.bus, accompanied=accompanied)
 
 
 def unattended(
@@ -84,14 +84,15 @@ def unattended(
     guessed = [
         checks.guess_bus(survey, nominal_kv, each) for survey, each in zip(surveys, given, strict=True)
     ]
-    guesses = [] if wiring else list(guessed[0].wiring_guesses)
+    leading = next((each for each in guessed if each.wiring_guesses), guessed[0])
+    guesses = [] if wiring else list(leading.wiring_guesses)
     if supplies is None:
         supplies = list(dict.fromkeys(name for each in guessed for name in each.supplies))
         guesses += [
             guess for each in guessed if each.supplies or not supplies for guess in each.supply_guesses
         ]
     bus = BusSpec(
-        nominal_kv, wiring or guessed[0].wiring, time_zone or "UTC", short_circuit_mva, tuple(supplies)
+        nominal_kv, wiring or leading.wiring, time_zone or "UTC", short_circuit_mva, tuple(supplies)
     )
     maps = []
     for survey, each in zip(surveys, given, strict=True):

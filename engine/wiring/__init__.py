@@ -2,14 +2,18 @@
 
 from engine.wiring.bus_guess import guess_bus
 from engine.wiring.checks import check
+from engine.wiring.coverage_checks import spans
 from engine.wiring.findings import Finding, Severity
 from engine.wiring.grouping import SignalGroup, groups
 from engine.wiring.previews import FeederPreview, Preview, Trace, preview
 from engine.wiring.proposal import Proposal, propose
 from engine.wiring.sampling import survey
 from engine.wiring.surveys import Content, SignalSurvey, Survey
+from engine.wiring.trend_checks import NO_ANGLES, RECORD_ANGLES
 
 __all__ = [
+    "NO_ANGLES",
+    "RECORD_ANGLES",
     "Content",
     "FeederPreview",
     "Finding",
@@ -25,5 +29,6 @@ __all__ = [
     "guess_bus",
     "preview",
     "propose",
+    "spans",
     "survey",
 ]

@@ -12,7 +12,7 @@ from engine.formats import ChannelMap
 from engine.wiring.balance import find_balance
 from engine.wiring.findings import Severity
 from engine.wiring.level_checks import fits
-from engine.wiring.map_checks import check_map
+from engine.wiring.map_checks import check_assignments, check_map
 from engine.wiring.measured import LINES, Load, in_order, level_v, line_level_v, loads
 from engine.wiring.patterns import lead_deg, residual_share
 from engine.wiring.proposal import propose
@@ -38,8 +38,13 @@ def guess_bus(survey: Survey, nominal_kv: float, given: ChannelMap | None = None
     """From the given map, or else from the one that would be proposed."""
     # Three wires admit every set that four do, and the sets of two as well.
     three_wire = BusSpec(nominal_kv, Wiring.THREE_WIRE)
-    channel_map = given or propose(survey, three_wire).channel_map
-    unusable = given and any(each.severity is Severity.ERROR for each in check_map(survey, given, three_wire))
+    # A trend often has both sets of voltages, and its line voltages are then no sign of three wires.
+    trial = BusSpec(nominal_kv, Wiring.FOUR_WIRE) if survey.is_trend else three_wire
+    channel_map = given or propose(survey, trial).channel_map
+    faults = (
+        check_assignments(survey, channel_map) if survey.is_trend else check_map(survey, channel_map, trial)
+    )
+    unusable = given and any(each.severity is Severity.ERROR for each in faults)
     if unusable or not channel_map.voltages or not survey.moments_s:
         return BusGuess(Wiring.SINGLE_PHASE if len(channel_map.voltages) == 1 else Wiring.THREE_WIRE)
     wiring, reason = _wiring(survey, channel_map, nominal_kv)
@@ -54,7 +59,7 @@ def _supplies(survey: Survey, channel_map: ChannelMap) -> tuple[tuple[str, ...],
     if named := tuple(name for name in channel_map.feeders if _names_a_supply(name)):
         template = gettext_noop("Took %(feeders)s as the supply, by name.")
         return named, Message("supply_by_name", template, feeders=", ".join(named))
-    if feeding := _feeding(survey, channel_map):
+    if not survey.is_trend and (feeding := _feeding(survey, channel_map)):
         template = gettext_noop(
             "Took %(feeder)s as the supply, because its power flows into the bus and all currents balance."
         )
@@ -87,7 +92,7 @@ def _wiring(survey: Survey, channel_map: ChannelMap, nominal_kv: float) -> tuple
             "Took the bus as four-wire, because networks of this voltage have an earthed neutral."
         )
         return Wiring.FOUR_WIRE, Message("four_wire_earthed", template)
-    if any(map(_has_zero_sequence, loads(survey, channel_map).values())):
+    if not survey.is_trend and any(map(_has_zero_sequence, loads(survey, channel_map).values())):
         template = gettext_noop("Took the bus as four-wire, because zero-sequence current flows.")
         return Wiring.FOUR_WIRE, Message("four_wire_by_currents", template)
     template = gettext_noop("Took the bus as three-wire, because no zero-sequence current shows.")

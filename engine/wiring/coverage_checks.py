@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from engine.common import BusSpec, Message, gettext_noop
@@ -47,10 +47,10 @@ def _gaps(signals: Sequence[SignalSurvey], expected: set[int]) -> Iterator[tuple
             found.setdefault((True, frozenset(signal.orders_without_angle) - {1}), []).append(signal.name)
     for (only_angles, orders), names in found.items():
         if orders:
-            yield only_angles, {"signals": ", ".join(names), "orders": _spans(orders)}
+            yield only_angles, {"signals": ", ".join(names), "orders": spans(orders)}
 
 
-def _spans(orders: frozenset[int]) -> str:
+def spans(orders: Collection[int]) -> str:
     """Such as "2–4, 7"."""
     firsts = sorted(order for order in orders if order - 1 not in orders)
     lasts = sorted(order for order in orders if order + 1 not in orders)

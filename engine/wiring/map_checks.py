@@ -19,12 +19,16 @@ _ONE_EACH = Message("one_signal_a_phase", gettext_noop("Give each phase one sign
 
 
 def check_map(survey: Survey, channel_map: ChannelMap, bus: BusSpec) -> Iterator[Finding]:
-    for assignment in channel_map.assignments:
-        yield from _assignment(survey, assignment)
-    yield from _repeats(channel_map)
+    yield from check_assignments(survey, channel_map)
     yield from _voltage_set(survey, channel_map, bus)
     yield from _current_sets(channel_map, bus)
     yield from _frequency(survey, channel_map)
+
+
+def check_assignments(survey: Survey, channel_map: ChannelMap) -> Iterator[Finding]:
+    for assignment in channel_map.assignments:
+        yield from _assignment(survey, assignment)
+    yield from _repeats(channel_map)
 
 
 def _assignment(survey: Survey, assignment: Assignment) -> Iterator[Finding]:

@@ -39,6 +39,7 @@ _FILLER = re.compile(
     r"(?<![^\W_])(?:phase|ph|volt(?:age)?s?|currents?|amps?|фаз[аы]?|ф|ток|напряжение)(?![^\W_])|相?电[压流]|相",
     re.IGNORECASE,
 )
+_PREAMBLE = re.compile(r"^\s*(?:waveform|instantaneous)(?:\s+of)?(?![^\W_])", re.IGNORECASE)
 _BARE = re.compile(
     r"(?<![^\W_])(?:(?P<voltage>[UV]|volt(?:age)?|напряжение)|I|current|ток)(?![^\W_])", re.IGNORECASE
 )
@@ -106,7 +107,7 @@ def _label(match: re.Match[str]) -> str:
 
 
 def _reading(quantity: Quantity, name: str, match: re.Match[str]) -> Reading:
-    before, after = name[: match.start()], name[match.end() :]
+    before, after = _PREAMBLE.sub("", name[: match.start()]), name[match.end() :]
     if "symbol" not in match.groupdict():
         before, after = _FILLER.sub("", before), _FILLER.sub("", after)
     return Reading(quantity, _label(match), trimmed(before), trimmed(after))

@@ -19,6 +19,7 @@ from engine.wiring.measured import (
     phasors_of,
 )
 from engine.wiring.surveys import Survey
+from engine.wiring.trend_checks import trend_level_v
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,8 @@ def preview(survey: Survey, channel_map: ChannelMap) -> Preview:
         if each.signal in survey.by_name and RATIO_RANGE[0] <= each.ratio <= RATIO_RANGE[1]
     )
     channel_map = replace(channel_map, assignments=drawable)
+    if survey.is_trend:
+        return _of_trend(survey, channel_map)
 
     def at_moment(assignments: tuple[Assignment, ...]) -> Phasors:
         if not survey.moments_s:
@@ -99,6 +102,15 @@ def preview(survey: Survey, channel_map: ChannelMap) -> Preview:
         voltage_unbalance_pct=None if bus_v is None else _unbalance_pct(bus_v),
         start_s=survey.moments_s[survey.excerpt_moment] if survey.moments_s else 0.0,
     )
+
+
+def _of_trend(survey: Survey, channel_map: ChannelMap) -> Preview:
+    """Each signal's level over the whole record."""
+    traces = [_trace(survey, replace(each, inverted=False), np.nan) for each in channel_map.assignments]
+    voltages = in_order(channel_map.voltages)
+    level_v = trend_level_v(survey, voltages, len(voltages) == 1) if voltages else None
+    feeders = tuple(FeederPreview(name) for name in channel_map.feeders)
+    return Preview(survey.excerpt_time_s, tuple(traces), feeders, level_v)
 
 
 def _trace(survey: Survey, assignment: Assignment, phasor: complex) -> Trace:

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from engine.common import BusSpec, Message, Wiring, gettext_noop
-from engine.formats import Assignment, ChannelMap, Quantity
+from engine.formats import Assignment, ChannelMap, Part, Quantity
 from engine.wiring.belonging import elsewhere
 from engine.wiring.grouping import SignalGroup, groups
 from engine.wiring.level_checks import fits, in_digits
 from engine.wiring.measured import LINES, line_level_v
 from engine.wiring.previews import preview
 from engine.wiring.surveys import Content, Survey
+from engine.wiring.trend_checks import is_even, levels_v, trend_level_v
 
 FEWEST_CURRENTS = {Wiring.SINGLE_PHASE: 1, Wiring.THREE_WIRE: 2, Wiring.FOUR_WIRE: 3}
 _MOST_SPELT_OUT = 3
@@ -36,7 +37,11 @@ def propose(survey: Survey, bus: BusSpec) -> Proposal:
         voltages = [replace(each, assignments=each.assignments[:1]) for each in voltages]
     guesses: list[Message] = []
     assignments: list[Assignment] = []
-    if voltages:
+    if voltages and survey.is_trend:
+        chosen = min(voltages, key=lambda each: _trend_misfit(survey, each, bus))
+        assignments += chosen.assignments
+        guesses += _trend_voltage_guesses(chosen, voltages)
+    elif voltages:
         chosen = min(voltages, key=lambda each: _misfit(survey, each, bus))
         assignments += chosen.assignments
         guesses += _voltage_guesses(survey, chosen, voltages, bus)
@@ -45,7 +50,7 @@ def propose(survey: Survey, bus: BusSpec) -> Proposal:
         guesses += reasons
         if len(chosen.assignments) == 1:
             currents = [_one_phase(each, chosen.assignments[0]) for each in currents]
-    fewest = 1 if len(assignments) == 1 else FEWEST_CURRENTS[bus.wiring]
+    fewest = 1 if len(assignments) == 1 or survey.is_trend else FEWEST_CURRENTS[bus.wiring]
     currents, reasons = _usable(survey, currents, fewest)
     for group in currents:
         assignments += group.assignments
@@ -66,6 +71,30 @@ def _misfit(survey: Survey, group: SignalGroup, bus: BusSpec) -> tuple[bool, flo
     level_v, nominal_v = _level_v(survey, group, bus), bus.nominal_kv * 1e3
     distance = abs(math.log(max(level_v, 1e-9) / max(nominal_v, 1e-9)))
     return incomplete, 0.0 if fits(level_v, nominal_v) else distance, lines
+
+
+def _trend_misfit(survey: Survey, group: SignalGroup, bus: BusSpec) -> tuple[int, ...]:
+    """Of the sets that fit the bus, the one with the harmonics; then the one that its wiring is judged on."""
+    signals = [survey.by_name[each.signal] for each in group.assignments]
+    level_v = trend_level_v(survey, group.assignments, bus.wiring is Wiring.SINGLE_PHASE)
+    return (
+        level_v is not None and not fits(level_v, bus.nominal_kv * 1e3),
+        not any(order > 1 for each in signals for order in each.orders or ()),
+        not any(Part.THD in each.parts for each in signals),
+        -len(signals),
+        not is_even(levels_v(survey, group.assignments)),
+        (group.assignments[0].phase in LINES) is not (bus.wiring is Wiring.THREE_WIRE),
+    )
+
+
+def _trend_voltage_guesses(chosen: SignalGroup, voltages: list[SignalGroup]) -> Iterator[Message]:
+    yield _voltage_guess(chosen)
+    if len(voltages) > 1:
+        template = gettext_noop(
+            "Of several sets of voltages, that one fits the bus and holds the most to judge. Line and phase "
+            "voltages of one bus still lend each other their levels, for unbalance and dips."
+        )
+        yield Message("chose_trend_voltages", template)
 
 
 def _level_v(survey: Survey, group: SignalGroup, bus: BusSpec) -> float:
@@ -102,13 +131,17 @@ def _listed(group: SignalGroup) -> dict[str, str]:
     }
 
 
-def _voltage_guesses(
-    survey: Survey, chosen: SignalGroup, voltages: list[SignalGroup], bus: BusSpec
-) -> Iterator[Message]:
+def _voltage_guess(chosen: SignalGroup) -> Message:
     template = gettext_noop("Took %(signals)s as the bus's voltages %(phases)s.")
     if len(chosen.assignments) == 1:
         template = gettext_noop("Took %(signals)s as the bus's only voltage.")
-    yield Message("guessed_voltages", template, **_listed(chosen))
+    return Message("guessed_voltages", template, **_listed(chosen))
+
+
+def _voltage_guesses(
+    survey: Survey, chosen: SignalGroup, voltages: list[SignalGroup], bus: BusSpec
+) -> Iterator[Message]:
+    yield _voltage_guess(chosen)
     if others := [each.name for each in voltages if each is not chosen]:
         template = gettext_noop(
             "Of several sets of voltages, %(chosen)s is the first that best fits the nominal voltage, "
@@ -160,7 +193,7 @@ def _other_guesses(
             "Took %(nominal_hz)d Hz as nominal, because the recording runs at %(measured_hz).1f Hz."
         )
         yield Message("measured_frequency", template, nominal_hz=survey.frequency_hz, measured_hz=measured_hz)
-    elif stated_hz != survey.frequency_hz:
+    elif stated_hz != survey.frequency_hz and not survey.is_trend:
         template = gettext_noop(
             "The file does not show its nominal frequency, so %(nominal_hz)d Hz is assumed."
         )

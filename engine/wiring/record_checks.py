@@ -17,19 +17,9 @@ _RECORD_LONGER = Message(
 
 def check_record(survey: Survey) -> Iterator[Finding]:
     remedy = _RECORD_LONGER
-    if survey.kind is RecordKind.TREND:
-        template = gettext_noop(
-            "This file holds magnitudes without angles, and angles are needed to find a source."
-        )
-        cause = Message("no_angles", template)
-        template = gettext_noop(
-            "Record 10 minutes or more of voltage and current waveforms, "
-            "or of harmonic magnitudes and angles every 0.2 seconds."
-        )
-        remedy = Message("record_angles", template)
-    elif survey.kind is not RecordKind.WAVEFORM:
+    if survey.kind is not RecordKind.WAVEFORM:
         return
-    elif survey.stray_frequency_hz:
+    if survey.stray_frequency_hz:
         template = gettext_noop(
             "By the sample rate that the file declares, the voltage runs at about %(found_hz).0f Hz, "
             "which is neither 50 nor 60 Hz."

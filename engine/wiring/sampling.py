@@ -14,6 +14,7 @@ from engine.wiring.grouping import groups
 from engine.wiring.measured import healthy_moments, phasors_of
 from engine.wiring.surveys import SignalSurvey, Survey
 from engine.wiring.table_glimpses import glimpse_table
+from engine.wiring.trend_surveys import survey_trend
 from engine.wiring.waveform_glimpses import glimpse_waveforms
 
 _QUANTITIES = {"V": Quantity.VOLTAGE, "A": Quantity.CURRENT}
@@ -21,7 +22,9 @@ _USUAL_DEVIATION = 0.04  # More than switching a load moves the voltage, and les
 
 
 def survey(recording: Recording) -> Survey:
-    """Summarise a few moments spread over the recording. The cost does not grow with its length."""
+    """Summarise a few moments spread over the recording. Only a trend is read through."""
+    if recording.kind is RecordKind.TREND:
+        return survey_trend(recording)
     is_waveform = recording.kind is RecordKind.WAVEFORM
     seen = glimpse_waveforms(recording) if is_waveform else glimpse_table(recording)
     found = Survey(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
-from engine.formats import Quantity, RecordKind
+from engine.formats import Part, Quantity, RecordKind
 
 
 class Content(StrEnum):
@@ -37,9 +37,12 @@ class SignalSurvey:
     Angles compare only within one moment. Empty for a signal that was recorded without angles.
     """
     excerpt: tuple[float | None, ...] = ()
+    """A few cycles; of a trend, its level over the whole record, if it has one in volts or amperes."""
     orders: tuple[int, ...] | None = None
     """In a table, those that have a magnitude at some moment. None for a waveform."""
     orders_without_angle: tuple[int, ...] = ()
+    parts: tuple[Part, ...] = ()
+    """Trends only: what it has averages of."""
 
     @property
     def is_ac(self) -> bool:
@@ -66,6 +69,17 @@ class Survey:
     """No stretch of the waveform has enough samples in a cycle to be metered."""
     too_short: bool = False
     """None that has is as long as a window."""
+    period_s: float | None = None
+    parts: tuple[Part, ...] = ()
+    """Trends only: whether it has the voltage's unbalance, and flags."""
+
+    @property
+    def is_trend(self) -> bool:
+        return self.kind is RecordKind.TREND
+
+    @property
+    def has_voltage(self) -> bool:
+        return any(each.quantity is Quantity.VOLTAGE and each.is_ac for each in self.signals)
 
     @cached_property
     def by_name(self) -> dict[str, SignalSurvey]:

@@ -1,11 +1,11 @@
-"""Fundamental phasors, or only magnitudes, from a few rows of a phasor table or a trend."""
+"""Fundamental phasors, or only magnitudes, from a few rows of a phasor table."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from engine.common import Phasors, Reals
-from engine.formats import Channel, Part, Recording
+from engine.formats import Channel, Part, Recording, Statistic
 from engine.wiring.glimpses import (
     EXCERPT_CYCLES,
     EXCERPT_POINTS,
@@ -25,7 +25,7 @@ _Columns = dict[tuple[Part, int | None], int]
 def glimpse_table(recording: Recording) -> Glimpses:
     signals: dict[str, _Columns] = {}
     for index, channel in enumerate(recording.channels):
-        if channel.part is not Part.OTHER:
+        if channel.signal and channel.part is not Part.OTHER and channel.statistic is Statistic.AVERAGE:
             signals.setdefault(channel.signal, {}).setdefault((channel.part, channel.order), index)
     moments_s, values = _read(recording)
     mains = [_main_column(columns) for columns in signals.values()]
@@ -66,7 +66,7 @@ def _read(recording: Recording) -> tuple[Reals, Reals]:
 
 def _main_column(columns: _Columns) -> int:
     """The fundamental's magnitude, else the RMS value, else whatever comes first."""
-    keys = [(Part.MAGNITUDE, 1), (Part.MAGNITUDE, None), *columns]
+    keys = [(Part.MAGNITUDE, 1), (Part.MAGNITUDE, None), (Part.RMS, None), *columns]
     return next(columns[key] for key in keys if key in columns)
 
 

@@ -2,14 +2,17 @@
 
 import cmath
 import math
+from datetime import datetime
 from typing import Any
 
+import numpy as np
 from django.utils.translation import gettext as _
 from plotly.graph_objects import Figure
 
 from engine.formats import Quantity
 from engine.wiring import Preview, Trace
 from frontend import numbers
+from frontend.figures.evidence import clock_times, time_axis
 from frontend.figures.style import GREY, PHASES, figure, lines, text
 
 
@@ -29,6 +32,34 @@ def waveforms(preview: Preview, feeder: str) -> Figure:
             mode="lines",
             name=_symbol(trace),
             line=_line(trace),
+            hovertext=text(trace.signal),
+            hoverinfo="x+y+text",
+        )
+    return made
+
+
+def levels(preview: Preview, feeder: str, start: datetime, time_zone: str) -> Figure | None:
+    """A trend's voltages above one feeder's currents. None where it has only percentages."""
+    traces = [each for each in _shown(preview, feeder) if each.values]
+    if not traces:
+        return None
+    both = len({each.quantity for each in traces}) == 2
+    titles = {Quantity.VOLTAGE: _("Voltage, V"), Quantity.CURRENT: _("Current, A")}
+    made = figure(
+        330,
+        xaxis=time_axis(time_zone) | {"anchor": "y2" if both else "y"},
+        yaxis={"title": titles[traces[0].quantity], "domain": [0.53 * both, 1], "exponentformat": "SI"},
+        yaxis2={"title": titles[Quantity.CURRENT], "domain": [0, 0.47], "exponentformat": "SI"},
+    )
+    times = clock_times(((start.timestamp() + np.array(preview.time_s)) * 1e6).astype(np.int64), time_zone)
+    for trace in traces:
+        made.add_scatter(
+            x=times,
+            y=trace.values,
+            yaxis="y" if trace.quantity is traces[0].quantity else "y2",
+            mode="lines" if len(times) > 1 else "markers",
+            name=_symbol(trace),
+            line=_line(trace) | {"width": 1},
             hovertext=text(trace.signal),
             hoverinfo="x+y+text",
         )

@@ -109,13 +109,18 @@ def autonomous_voltages(
 
 
 def spectrum(bus: BusSummary, setup: Setup) -> Figure:
-    keys = list(bus.levels)
+    """Of a trend, which is judged by its 95 % values, those as bars and the highest as marks."""
+    levels, by_trend = bus.indices, bool(bus.trend_period_s)
+    keys = list(levels)
     made = figure(
         300, xaxis=_component_axis(keys), yaxis={"title": _("% of the fundamental")}, barmode="overlay"
     )
-    for over, name, colour in ((False, _("Level"), BLUE), (True, _("Level, over the limit"), LIMIT)):
-        shown = [key for key in keys if bool(bus.judged and bus.levels[key].intervals_over) is over]
-        levels_pct = [bus.levels[key].tally.highest_pct for key in shown]
+    names = (_("95 % value"), _("Over its limits")) if by_trend else (_("Level"), _("Level, over the limit"))
+    for over, name, colour in zip((False, True), names, (BLUE, LIMIT), strict=True):
+        shown = [key for key in keys if bus.is_over(key) is over]
+        levels_pct = [
+            levels[key].tally.p95_pct if by_trend else levels[key].tally.highest_pct for key in shown
+        ]
         made.add_bar(
             showlegend=bool(shown),
             x=[keys.index(key) for key in shown],
@@ -128,9 +133,19 @@ def spectrum(bus: BusSummary, setup: Setup) -> Figure:
             ],
             hoverinfo="text",
         )
-    limits = [
-        (keys.index(key), setup.limits.components[key]) for key in keys if key in setup.limits.components
-    ]
+    if by_trend:
+        highest_pct = [levels[key].tally.highest_pct for key in keys]
+        made.add_scatter(
+            y=highest_pct,
+            mode="markers",
+            marker={"color": INK, "size": 4},
+            name=_("Highest"),
+            hovertext=[
+                lines(short_name(k), numbers.percent(v)) for k, v in zip(keys, highest_pct, strict=True)
+            ],
+            hoverinfo="text",
+        )
+    limits = [(position, limit) for position, key in enumerate(keys) if (limit := setup.limits.of(key))]
     made.add_scatter(
         x=[x for position, _limit in limits for x in (position - 0.42, position + 0.42, None)],
         y=[y for _position, limit in limits for y in (limit.normal_pct, limit.normal_pct, None)],
@@ -196,7 +211,7 @@ def _markers(
 
 def _component_axis(keys: Sequence[str]) -> dict[str, Any]:
     """Where there are many orders, the even ones go unlabelled."""
-    labelled = [key for key in keys if len(keys) <= 20 or Component.from_key(key).order % 2]
+    labelled = [key for key in keys if len(keys) <= 20 or key == "thd" or Component.from_key(key).order % 2]
     return {
         "title": _("Unbalance, and harmonic order"),
         "tickvals": [keys.index(key) for key in labelled],

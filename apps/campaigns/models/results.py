@@ -18,7 +18,17 @@ from apps.jobs.models import Job
 from apps.networks.models import Feeder, FeederRole
 from engine.attribution import Allowance, Judgement
 from engine.common import Component, from_stored
-from engine.pipeline import BusResult, Role, Setup, Support, allowance_of, connection_title, stamp
+from engine.pipeline import (
+    BusResult,
+    Role,
+    Setup,
+    Support,
+    TrendIntervals,
+    allowance_of,
+    connection_title,
+    load_trend,
+    stamp,
+)
 
 
 class AnalysisQuerySet(ScopedQuerySet["Analysis"]):
@@ -70,6 +80,12 @@ class Analysis(Record):
     @cached_property
     def setup(self) -> Setup:
         return from_stored(Setup, self.stored_setup)
+
+    @cached_property
+    def trend(self) -> TrendIntervals | None:
+        """The 10-minute series of its trends, if it has any."""
+        levels = load_trend(self.folder)
+        return TrendIntervals(levels, self.setup) if levels else None
 
     @cached_property
     def as_measured(self) -> Campaign:
@@ -142,11 +158,15 @@ class IntervalQuerySet(ScopedQuerySet["Interval"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(analysis__in=Analysis.objects.visible_to(user).finished())
 
+    def with_windows(self) -> Self:
+        """Those of waveforms or phasors: only they have verdicts and a stored measurement."""
+        return self.filter(stored_bus__isnull=False)
+
 
 class Interval(Record):
     analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="intervals")
     start = models.DateTimeField()
-    stored_bus = models.JSONField()
+    stored_bus = models.JSONField(null=True, help_text="Null where only a trend covers the interval.")
 
     objects = IntervalQuerySet.as_manager()
 
@@ -159,6 +179,8 @@ class Interval(Record):
 
     @cached_property
     def bus(self) -> BusResult:
+        if self.stored_bus is None and (trend := self.analysis.trend):
+            return trend.bus(self.start)
         return from_stored(BusResult, self.stored_bus)
 
 

@@ -1,4 +1,4 @@
-"""An analysis: its intervals side by side, then lending, then the summary."""
+"""An analysis: its intervals side by side, then lending, then the summary with any trends."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def split_analysis(run: Run) -> None:
     starts = sorted(
         {
             start
-            for source in _sources(analysis)
+            for source in _sources(analysis, trends=False)
             for start in pipeline.interval_starts(source.recording, analysis.setup.bus)
         }
     )
@@ -42,7 +42,7 @@ def split_analysis(run: Run) -> None:
 def assess_intervals(run: Run) -> None:
     analysis = Analysis.objects.get(pk=run.payload["analysis"])
     starts = [datetime.fromisoformat(start) for start in run.payload["starts"]]
-    sources = list(_sources(analysis, starts[0], starts[-1] + pipeline.INTERVAL))
+    sources = list(_sources(analysis, starts[0], starts[-1] + pipeline.INTERVAL, trends=False))
     assessed = []
     for done, start in enumerate(starts):
         run.progress(done / len(starts), Message("assessing", gettext_noop("Assessing each feeder.")))
@@ -79,22 +79,32 @@ def lend_admittances(run: Run) -> None:
 @handler("campaigns.summary")
 def summarise_analysis(run: Run) -> None:
     analysis = Analysis.objects.get(pk=run.payload["analysis"])
-    if not analysis.intervals.exists():
-        raise pipeline.no_window()
-    intervals = (
+    run.progress(0, Message("summarising", gettext_noop("Judging the bus's levels.")))
+    levels = pipeline.measure_trends(list(_sources(analysis, trends=True)), analysis.setup)
+    if levels is None and not analysis.intervals.exists():
+        raise pipeline.nothing_measured(list(_sources(analysis, trends=False)))
+    intervals: Iterator[pipeline.IntervalResult] = (
         results.load_interval(each, Verdict.objects.all()) for each in analysis.intervals.iterator(50)
     )
-    summary = pipeline.summarise(intervals, analysis.setup)
+    trend = pipeline.TrendIntervals(levels, analysis.setup) if levels else None
+    if trend:
+        pipeline.save_trend(trend.trend, analysis.folder)
+        intervals = trend.among(intervals)
+    summary = pipeline.summarise(intervals, analysis.setup, levels)
     with run.commit():
+        if trend:
+            results.save_trend_intervals(analysis, trend)
         analysis.finished_at = timezone.now()
         results.save_summary(analysis, summary)
 
 
 def _sources(
-    analysis: Analysis, start: datetime | None = None, stop: datetime | None = None
+    analysis: Analysis, start: datetime | None = None, stop: datetime | None = None, *, trends: bool
 ) -> Iterator[pipeline.MappedRecording]:
     for each in analysis.inputs.select_related("recording").defer("recording__stored_survey"):
         row = each.recording
+        if (row.kind == formats.RecordKind.TREND) is not trends:
+            continue
         if start and stop and (row.start >= stop or row.stop < start):
             continue
         findings = [from_stored(wiring.Finding, finding) for finding in each.findings]

@@ -101,7 +101,14 @@ def _page(
             "draft": draft,
             "findings": findings,
             "preview": preview,
-            "waveforms": previews.waveforms(preview, feeder),
-            "phasors": previews.phasor_diagram(preview, feeder),
         }
+        if recording.survey.is_trend:
+            signals = [recording.survey.by_name[each.signal] for each in preview.traces]
+            context["holdings"] = [(each, wiring.spans(set(each.orders or ()) - {1})) for each in signals]
+            context["levels"] = previews.levels(
+                preview, feeder, recording.start, mapping.bus_of(recording).time_zone
+            )
+        else:
+            context["waveforms"] = previews.waveforms(preview, feeder)
+            context["phasors"] = previews.phasor_diagram(preview, feeder)
     return render(request, "campaigns/mapping.html", context)

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_list_or_404, get_object_or_404, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -94,7 +94,7 @@ def _table(found: list[pipeline.SwitchingOutcome]) -> Table:
 
 def _record(request: UserRequest, analysis: Analysis, marks: Marks | None) -> dict[str, Any]:
     """The detected steps, and a chart to mark the states on."""
-    intervals = list(analysis.intervals.only("start", "analysis"))
+    intervals = get_list_or_404(analysis.intervals.with_windows().only("start", "analysis"))
     moment = marks.before_stop if marks else None
     chosen = [
         each

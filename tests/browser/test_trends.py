@@ -1,0 +1,41 @@
+"""Real analysers' trends upload, map, and get an answer that accuses nobody."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.steps import describe_bus, expect_heading, open_campaign, press, upload
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.mark.parametrize(
+    ("folder", "kv", "wiring", "answer"),
+    [
+        ("export-poland", 0.4, "four_wire", "over its limits on orders 15, 21 and 27"),
+        ("export-costa-rica", 0.24, "three_wire", "within its limits"),
+        ("export-30s", 0.415, "four_wire", "neither its harmonics nor its unbalance"),
+        ("pqdif-380v", 0.38, "four_wire", "within its limits"),
+    ],
+)
+def test_a_trend_goes_the_whole_way(recordings, visit, look, folder, kv, wiring, answer):
+    page = visit("analyst")
+    describe_bus(page, folder, kv, wiring, short_circuit_mva="5")
+    open_campaign(page, folder)
+    upload(page, *(recordings / folder).iterdir())
+    expect_heading(page, "Which channel is which?")
+    for number in range(9):
+        if page.get_by_role("button", name="Confirm and analyse").count():
+            expect(page.locator(".finding.error")).to_have_count(0)
+            look(page, f"{folder}-mapping-{number}")
+            with page.expect_navigation():
+                press(page, "Confirm and analyse")
+    expect_heading(page, answer)
+    expect(page.locator(".answer")).to_contain_text("To get a verdict, record")
+    look(page, f"{folder}-result")
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    look(page, f"{folder}-result-phone")
+    if folder != "export-30s":
+        with page.expect_navigation():
+            page.get_by_label("What to draw").select_option("thd")
+        expect(page.locator("#trend .legendtext").first).to_have_text("THD")
