@@ -8,7 +8,7 @@ from __future__ import annotations
 import argparse
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count, islice
 
@@ -74,8 +74,8 @@ def published(draw: Draw) -> Outcome:
     return Outcome(_truth(draw), verdict, seconds, *_errors(draw, found.admittance_s, found.source_current_a))
 
 
-def clear_draws(make: Callable[[str, int], Draw], family: str, draws: int, first_seed: int) -> Iterator[Draw]:
-    every = (make(family, seed) for seed in count(first_seed))
+def clear_draws(family: str, draws: int, first_seed: int) -> Iterator[Draw]:
+    every = (draw_family(family, seed) for seed in count(first_seed))
     return islice((each for each in every if not LEFT_OUT[0] < _truth(each) < LEFT_OUT[1]), draws)
 
 
@@ -153,7 +153,7 @@ def _summary(results: dict[str, list[Outcome]], model: list[Outcome]) -> list[st
     return [
         _count(accused(pooled(results))),
         _share(worst),
-        _share(acquitted(pooled(results, but="correlated_sources"))),
+        _count(acquitted(pooled(results, but="correlated_sources"))),
         *(_share(decided(results[name])) for name in DECIDED_PCT),
         _median_pct(each.admittance_error for each in distorting),
         _share(covered(pooled(targeted))),
@@ -191,7 +191,7 @@ def main() -> None:
     _head("Simulated family", *columns, "Combined: accused", "Combined: acquitted", "Time ratio")
     for name in (each for each in FAMILIES if each in (options.only or FAMILIES)):
         mine[name], theirs[name] = [], []
-        for draw in clear_draws(draw_family, name, options.draws, options.first_seed):
+        for draw in clear_draws(name, options.draws, options.first_seed):
             mine[name].append(ours(draw))
             theirs[name].append(published(draw))
         ratio = _milliseconds(mine[name]) / _milliseconds(theirs[name])
@@ -200,7 +200,8 @@ def main() -> None:
 
     _head("Simulated three-phase family", *columns)
     for name in (each for each in PHASE_FAMILIES if each in (options.only or PHASE_FAMILIES)):
-        draws = clear_draws(draw_phase_family, name, options.draws, options.first_seed)
+        # None is left out: traction at 0.7 in two sequences is 1.21 in its worst phase.
+        draws = (draw_phase_family(name, options.first_seed + each) for each in range(options.draws))
         _row(name.replace("_", " "), *_family_cells([ours_in_phases(each) for each in draws]))
     if options.only:
         return

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from benchmarks.attribution import FIRST_SEED, accused, acquitted, clear_draws, covered, decided, ours
-from engine.simulation import FAMILIES, draw_family, source_model
+from engine.simulation import FAMILIES, source_model
 
 
 @pytest.fixture(scope="module")
 def results():
-    return {name: list(map(ours, clear_draws(draw_family, name, 16, FIRST_SEED))) for name in FAMILIES}
+    return {name: list(map(ours, clear_draws(name, 16, FIRST_SEED))) for name in FAMILIES}
 
 
 def pooled(results, but=""):
