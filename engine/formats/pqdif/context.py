@@ -17,6 +17,9 @@ from engine.formats.pqdif.notes import Note
 from engine.formats.report import Report, listing
 from engine.formats.scratch import read_reals
 
+_FREE_ELEMENTS = 100_000
+_ELEMENTS_PER_BYTE = 4
+
 
 class DamageError(Exception):
     """A record contradicts itself. The reader adds where it is."""
@@ -31,13 +34,14 @@ class Context:
     spool: BinaryIO
     """Open on `path`: every series as float64, one after another."""
     numbers: int = 0
+    elements: int = 0
     missing: int = 0
     with_missing: dict[str, None] = field(default_factory=dict)
     noted: defaultdict[Note, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
 
     @property
     def allowed_bytes(self) -> int:
-        """For all records unpacked, and again for all numbers at four bytes each."""
+        """For all records unpacked, and again for all numbers as float64."""
         in_proportion = max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION_RATIO * self.file_bytes)
         return min(in_proportion, limits.MAX_EXPANDED_BYTES)
 
@@ -46,8 +50,13 @@ class Context:
         self.numbers += numbers
         self.check_room(0)
 
+    def visit(self, elements: int) -> None:
+        """Elements take far longer to read than their bytes to unpack, so they have their own allowance."""
+        self.elements += elements
+        self.check_count(self.elements, _FREE_ELEMENTS + _ELEMENTS_PER_BYTE * self.file_bytes)
+
     def check_room(self, numbers: int) -> None:
-        if 4 * (self.numbers + numbers) > self.allowed_bytes:
+        if 8 * (self.numbers + numbers) > self.allowed_bytes:
             raise self.too_large(self.allowed_bytes)
 
     def too_large(self, allowed_bytes: int) -> InputError:
@@ -62,7 +71,9 @@ class Context:
         if count > most:
             raise self.report.error(
                 "pqdif_too_many",
-                gettext_noop("The file has over %(most)d channels, elements or samples in one place."),
+                gettext_noop(
+                    "The file declares more channels, elements or samples than the %(most)d allowed."
+                ),
                 gettext_noop("Export a shorter period or fewer channels."),
                 most=most,
             )

@@ -42,9 +42,10 @@ class Body:
         count = self.count(at, _ENTRY.size)
         self.visited += count + 1
         # Twice what fits leaves room for a writer that stores equal collections once.
-        if self.visited > 2 * len(self.data) // _ENTRY.size + 10_000:
+        if self.visited > 2 * len(self.data) // _ENTRY.size + 1000:
             raise DamageError
         self.context.check_count(self.visited, limits.MAX_PQDIF_ELEMENTS)
+        self.context.visit(count + 1)
         for place in range(at + 4, at + 4 + count * _ENTRY.size, _ENTRY.size):
             tag, kind, physical, embedded, link = _ENTRY.unpack_from(self.data, place)
             yield tag, kind, physical, place + _EMBEDDED_AT if embedded and kind == _SCALAR else link

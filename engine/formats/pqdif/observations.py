@@ -137,7 +137,9 @@ class Observation:
 
     def _times(self, clock: Instance) -> Times | None:
         series = stored(clock, self._instances)
-        key = (series.owner, series.scale, series.offset, clock[0].unit)
+        # Most writers repeat the same times in every channel.
+        content = series.raw.tobytes() if series.raw.nbytes < 2**16 else series.owner
+        key = (content, series.raw.dtype, series.incremental, series.scale, series.offset, clock[0].unit)
         if key != self._latest_times[0]:
             self._latest_times = key, self._decoded_times(series, clock[0].unit)
         return self._latest_times[1]
