@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import polars as pl
 import pytest
 from django.urls import reverse
 
@@ -122,3 +123,11 @@ def test_the_api_names_the_input_that_it_refuses(signed_in, inputs):
     answer = signed_in.post(API, {"inputs": inputs}, content_type="application/json")
     assert (answer.status_code, list(answer.json()["inputs"])) == (400, list(inputs)[:1])
     assert not Job.objects.exists()
+
+
+def test_every_point_of_a_study_downloads(signed_in, study, run_jobs):
+    run_jobs()
+    study.refresh_from_db()
+    table = pl.read_csv(signed_in.get(study.get_absolute_url(), {"export": "csv"}).getvalue())
+    ours = table.filter(varied="duration", estimator=study.result.chosen.scores[0].estimator)
+    assert ours["right_pct"].to_list() == [point.scores[0].right_pct for point in study.result.by_duration]
