@@ -133,7 +133,8 @@ def test_shared_collections_cannot_multiply_a_file(folder, peak_mb):
 
 
 def test_many_small_records_cannot_add_up_to_endless_work(folder):
-    endless = pq.body({"channel_settings": [("setting", {"index": 0})] * 5000})
+    # The zeros make room for the visits, so that each record by itself is within its limits.
+    endless = pq.body({"channel_settings": [("setting", {"index": 0})] * 5000}) + bytes(100_000)
     data = pq.pack([RECORDS[0], *[("settings", endless), RECORDS[1]] * 40])
     assert folder.codes({"a.pqd": data}) == ["pqdif_too_many"]
 
