@@ -5,15 +5,16 @@ from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
-from rest_framework.parsers import MultiPartParser
+from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from apps.accounts.access import AnalystWritesOthersRead, user_of
-from apps.campaigns import mapping, uploading
+from apps.campaigns import columns, mapping, uploading
 from apps.campaigns.mapping import Draft
 from apps.campaigns.models import Campaign, Recording, Upload
+from apps.campaigns.profile_api import ColumnsSerializer
 from apps.campaigns.serializers import (
     CampaignSerializer,
     MappingSerializer,
@@ -72,6 +73,23 @@ class UploadViewSet(viewsets.ReadOnlyModelViewSet[Upload]):
         files, options = given.validated_data.get("files", []), given.read_options(**earlier.options)
         upload = uploading.read_again(earlier, files, options, user_of(request))
         return Response(UploadSerializer(upload).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(responses=ColumnsSerializer)
+    @action(detail=True, url_path="columns", url_name="columns", parser_classes=[JSONParser])
+    def show_columns(self, request: Request, pk: Any = None) -> Response:
+        """What was made of its tables' columns, as groups. It is there even if the reading failed."""
+        return Response(ColumnsSerializer(self.get_object()).data)
+
+    @extend_schema(request=ColumnsSerializer, responses={200: UploadSerializer, 202: UploadSerializer})
+    @show_columns.mapping.put
+    def map_columns(self, request: Request, pk: Any = None) -> Response:
+        """Confirm the guesses. Or save a profile and read again with it, which answers 202."""
+        upload, given = self.get_object(), validated(ColumnsSerializer(data=request.data)).validated_data
+        if profile := given.get("profile_to_edit"):
+            upload = columns.correct(upload, profile, user_of(request))
+            return Response(UploadSerializer(upload).data, status.HTTP_202_ACCEPTED)
+        columns.confirm(upload)
+        return Response(UploadSerializer(upload).data)
 
 
 class RecordingFilter(filters.FilterSet):  # type: ignore[misc]

@@ -22,7 +22,12 @@ ENCODINGS = [
 ]
 DATE_ORDERS = [("dmy", _("Day first: 31/12/2026")), ("mdy", _("Month first: 12/31/2026"))]
 DECIMAL_MARKS = [(".", _("Point: 1.5")), (",", _("Comma: 1,5"))]
-TIME_UNITS = [("s", _("Seconds")), ("ms", _("Milliseconds")), ("days", _("A spreadsheet's days"))]
+TIME_UNITS = [
+    ("s", _("Seconds")),
+    ("ms", _("Milliseconds")),
+    ("us", _("Microseconds")),
+    ("days", _("A spreadsheet's days")),
+]
 _DETECT = [("", _("Detect it"))]
 
 

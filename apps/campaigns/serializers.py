@@ -6,6 +6,7 @@ from rest_framework import serializers
 from apps.campaigns.forms import DATE_ORDERS, DECIMAL_MARKS, ENCODINGS, TIME_UNITS
 from apps.campaigns.mapping import Draft
 from apps.campaigns.models import Campaign, Recording, StoredFile, Upload
+from apps.campaigns.profile_api import ProfileField
 from apps.common.api import MessageField
 from apps.common.serializers import CleanedSerializer
 from apps.common.wording import show_problems
@@ -35,6 +36,7 @@ class UploadSerializer(serializers.ModelSerializer[Upload]):
     job = JobSerializer()
     files = FileSerializer(many=True)
     warnings = serializers.ListField(child=MessageField())
+    profiles = serializers.ListField(child=ProfileField(), help_text="As they were when it was read.")
     held_back = serializers.ListField(
         child=MessageField(), help_text="Why an unattended upload was not analysed."
     )
@@ -42,7 +44,7 @@ class UploadSerializer(serializers.ModelSerializer[Upload]):
     class Meta:
         model = Upload
         fields = ["id", "campaign", "job", "files", "options", "unattended", "warnings", "recordings"]
-        fields += ["held_back", "replaced_by", "created_at"]
+        fields += ["profiles", "held_back", "replaced_by", "created_at"]
 
 
 class ReadAgainSerializer(serializers.Serializer[Any]):

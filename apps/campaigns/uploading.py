@@ -6,6 +6,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -20,7 +21,7 @@ from apps.campaigns.models.uploads import blob_path
 from apps.common.wording import storable
 from apps.jobs.models import State
 from apps.jobs.work import cancel, enqueue
-from engine.formats import ReadOptions
+from engine.formats import ReadOptions, profile_to_json
 
 
 def receive(
@@ -44,6 +45,7 @@ def receive(
 
 def read_again(upload: Upload, files: Iterable[File[Any]], options: ReadOptions, user: User) -> Upload:
     """A new upload of the same files and `files`, which replace those of the same name."""
+    options = replace(options, profiles=options.profiles or upload.read_options.profiles)
     kept = [StoredFile(name=file.name, sha256=file.sha256, size=file.size) for file in upload.files.all()]
     by_name = {file.name.casefold(): file for file in [*kept, *map(_keep, files)]}
     with transaction.atomic():
@@ -66,7 +68,8 @@ def _queue(
         pk=pk,
         campaign=campaign,
         job=enqueue("campaigns.read", {"upload": pk}, user),
-        options=storable(options),
+        options={name: value for name, value in storable(options).items() if name != "profiles"},
+        profiles=[profile_to_json(each) for each in options.profiles],
         unattended=unattended,
         created_by=user,
     )

@@ -1,8 +1,8 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from apps.campaigns import api, declaration_api, export_api
-from apps.campaigns.views import campaigns, declarations, exports, mapping, switching, uploads
+from apps.campaigns import api, declaration_api, export_api, profile_api
+from apps.campaigns.views import campaigns, columns, declarations, exports, mapping, switching, uploads
 
 app_name = "campaigns"
 urlpatterns = [
@@ -16,6 +16,10 @@ urlpatterns = [
     path("uploads/<uuid:pk>/", uploads.upload, name="upload"),
     path("uploads/<uuid:pk>/reading/", uploads.upload, {"lead_on": True}, name="reading"),
     path("uploads/<uuid:pk>/again/", uploads.read_again, name="read_again"),
+    path("uploads/<uuid:pk>/columns/", columns.map_columns, name="columns"),
+    path("profiles/", columns.profiles, name="profiles"),
+    path("profiles/<uuid:pk>/", columns.profile_file, name="profile_file"),
+    path("profiles/<uuid:pk>/delete/", columns.delete_profile, name="profile_delete"),
     path("files/<uuid:pk>/", uploads.download, name="file"),
     path("recordings/<uuid:pk>/map/", mapping.map_channels, name="mapping"),
     path("recordings/<uuid:pk>/leave-out/", mapping.leave_out, name="leave_out"),
@@ -37,6 +41,7 @@ urlpatterns = [
 router = SimpleRouter()
 router.register("campaigns", api.CampaignViewSet)
 router.register("uploads", api.UploadViewSet)
+router.register("profiles", profile_api.ProfileViewSet)
 router.register("recordings", api.RecordingViewSet)
 router.register("declarations", declaration_api.DeclarationViewSet)
 router.register("switching-tests", declaration_api.SwitchingTestViewSet)

@@ -5,7 +5,7 @@ import json
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from decimal import Decimal
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -28,24 +28,43 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251")
     group.add_argument("--date-order", choices=["dmy", "mdy"])
     group.add_argument("--decimal-mark", choices=[".", ","], metavar="MARK", help=". or ,")
-    group.add_argument("--time-unit", choices=["s", "ms", "days"], help="of a time column of plain numbers")
-    group.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook to read")
-
-
-def with_reading(args: argparse.Namespace, work: Callable[[formats.Reading], None]) -> int:
-    """Reads the files and does `work` while they are open. The exit code."""
-    options = formats.ReadOptions(
-        **{
-            field.name: getattr(args, field.name)
-            for field in fields(formats.ReadOptions)
-            if field.name != "profiles"
-        }
+    group.add_argument(
+        "--time-unit", choices=["s", "ms", "us", "days"], help="of a time column of plain numbers"
     )
+    group.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook to read")
+    group.add_argument(
+        "--profile",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="what a table's columns hold; inspect --write-profile writes one to edit",
+    )
+
+
+def with_reading(
+    args: argparse.Namespace,
+    work: Callable[[formats.Reading], None],
+    outlined: Callable[[Sequence[formats.Outline]], None] = lambda outlines: None,
+) -> int:
+    """Reads the files and does `work` while they are open. The exit code.
+
+    `outlined` gets the outlines of the tables, even if they cannot be read.
+    """
+    names = [field.name for field in fields(formats.ReadOptions) if field.name != "profiles"]
+    options = formats.ReadOptions(**{name: getattr(args, name) for name in names})
     warnings: Sequence[Message] = ()
     try:
         with tempfile.TemporaryDirectory(prefix="pqledger-") as scratch:
-            reading = formats.read(_files(args.files), Path(scratch), options)
+            options = replace(options, profiles=tuple(map(_profile, args.profile)))
+            try:
+                reading = formats.read(_files(args.files), Path(scratch), options)
+            except formats.TableError as error:
+                outlined(error.outlines)
+                raise
             warnings = reading.warnings
+            _check_used(options.profiles, reading)
+            outlined(reading.outlines)
             work(reading)
     except InputError as error:
         lines = [f"warning: {warning}{_option(warning)}" for warning in warnings]
@@ -101,7 +120,27 @@ def _cell(value: object) -> str:
 
 def _option(message: str) -> str:
     name = formats.SETTLED_BY.get(message.code) if isinstance(message, Message) else None
+    if isinstance(message, Message) and message.code in ("unknown_layout", "columns_guessed", "unit_assumed"):
+        name = "profile"
     return f" (Option: --{name.replace('_', '-')})" if name else ""
+
+
+def _profile(path: Path) -> formats.Profile:
+    try:
+        return formats.profile_from_json(json.loads(path.read_bytes()), str(path))
+    except InputError:
+        raise
+    except (OSError, ValueError, RecursionError) as error:
+        raise unreadable(path, error) from error
+
+
+def _check_used(profiles: Sequence[formats.Profile], reading: formats.Reading) -> None:
+    if profiles and not any(each.profile for each in reading.outlines):
+        cause = gettext_noop("The profile was made for another header than these files have.")
+        remedy = gettext_noop(
+            "Write one for these with inspect --write-profile, or delete its “header” entry."
+        )
+        raise InputError(Problem(Message("profile_unused", cause), Message("profile_unused_remedy", remedy)))
 
 
 def _files(paths: Sequence[Path]) -> list[formats.InputFile]:

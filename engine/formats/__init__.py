@@ -11,9 +11,13 @@ from engine.formats.recording import Channel, Part, Recording, RecordKind, Sourc
 from engine.formats.spreadsheet import SheetFormat, write_frames, write_rows
 from engine.formats.store import load_recording, save_recording
 from engine.formats.summary import describe
+from engine.formats.tables.grid import HEAD_ROWS
+from engine.formats.tables.meanings import PHASES
 from engine.formats.tables.writer import write_phasor_table
 
 __all__ = [
+    "HEAD_ROWS",
+    "PHASES",
     "SETTLED_BY",
     "Assignment",
     "Channel",

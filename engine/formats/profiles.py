@@ -16,6 +16,8 @@ from engine.formats.tables.meanings import (
     unit_kind,
 )
 
+NO_HEADER = "columns-"
+"""Begins the fingerprint of a table without a header, which says nothing but its width."""
 _UNITS = {
     Part.PERCENT: ("%",),
     Part.THD: ("%",),
@@ -67,6 +69,11 @@ class TableProfile:
     groups: dict[str, Correction] = field(default_factory=dict)
     """By pattern."""
 
+    @property
+    def identifies(self) -> bool:
+        """Whether a table that fits it is surely of the same instrument."""
+        return bool(self.header) and not self.header.startswith(NO_HEADER)
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -92,6 +99,10 @@ class Group:
     @property
     def meaning(self) -> Meaning:
         return self.correction.applied(self.guess, self.pattern)
+
+    def corrected(self, column: Meaning) -> Meaning:
+        """To repeat the group's guess changes nothing, even in a column that is an exception to it."""
+        return column if self.meaning == self.guess else self.correction.applied(column, self.pattern)
 
 
 @dataclass(frozen=True)
@@ -132,6 +143,8 @@ class TableError(InputError):
 def lack(meaning: Meaning) -> Message | None:
     """What keeps columns with this meaning from being read, if anything does."""
     part = meaning.part
+    if part is Part.SAMPLE and not meaning.quantity:
+        return None
     if part in (*OF_A_SIGNAL, *UNBALANCES) and meaning.quantity not in BASE_UNITS:
         return Message("no_quantity", gettext_noop("Say whether this is a voltage or a current."))
     if part in OF_A_SIGNAL and part is not Part.SAMPLE and not meaning.phase:

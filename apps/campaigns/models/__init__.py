@@ -1,6 +1,7 @@
 from apps.campaigns.models.campaigns import Campaign
 from apps.campaigns.models.declarations import Declaration, SwitchingTest
 from apps.campaigns.models.exports import Export
+from apps.campaigns.models.profiles import ColumnProfile
 from apps.campaigns.models.results import Analysis, AnalysisInput, Connection, Interval, Member, Verdict
 from apps.campaigns.models.uploads import MappedFeeder, Recording, StoredFile, Upload
 
@@ -8,6 +9,7 @@ __all__ = [
     "Analysis",
     "AnalysisInput",
     "Campaign",
+    "ColumnProfile",
     "Connection",
     "Declaration",
     "Export",

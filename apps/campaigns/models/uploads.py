@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,7 @@ from apps.campaigns.models.campaigns import Campaign
 from apps.common.models import AnalystsQuerySet, Record
 from apps.jobs.models import Job
 from apps.networks.models import Feeder
-from engine import wiring
+from engine import formats, wiring
 from engine.common import from_stored
 
 
@@ -25,6 +26,9 @@ class Upload(Record):
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="uploads")
     job = models.ForeignKey(Job, models.PROTECT, related_name="+")
     options = models.JSONField(default=dict, help_text="The engine's ReadOptions.")
+    profiles = models.JSONField(default=list, help_text="Copies of the profiles that it was read with.")
+    stored_outlines = models.JSONField(default=list)
+    columns_confirmed = models.BooleanField(default=False)
     unattended = models.BooleanField(
         default=False,
         help_text=_(
@@ -47,6 +51,26 @@ class Upload(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("campaigns:upload", args=[self.pk])
+
+    @property
+    def read_options(self) -> formats.ReadOptions:
+        profiles = tuple(map(formats.profile_from_json, self.profiles))
+        return replace(from_stored(formats.ReadOptions, self.options), profiles=profiles)
+
+    @cached_property
+    def outlines(self) -> tuple[formats.Outline, ...]:
+        return tuple(from_stored(formats.Outline, each) for each in self.stored_outlines)
+
+    @property
+    def profile_to_edit(self) -> formats.Profile | None:
+        name = next((each.profile for each in self.outlines if each.profile), "My instrument")
+        return formats.profile_to_edit(name, self.outlines) if self.outlines else None
+
+    @property
+    def columns_in_doubt(self) -> bool:
+        """A table was read by guesses that nobody has seen."""
+        guessed = any(each.kind and each.guessed and not each.profile for each in self.outlines)
+        return guessed and not self.columns_confirmed
 
 
 def blob_path(sha256: str) -> Path:

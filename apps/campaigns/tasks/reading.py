@@ -4,29 +4,39 @@ from __future__ import annotations
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from django.conf import settings
 
 from apps.campaigns import mapping
 from apps.campaigns.analysing import start_analysis
-from apps.campaigns.models import Recording, Upload
+from apps.campaigns.models import ColumnProfile, Recording, Upload
 from apps.common.wording import storable
 from apps.jobs.work import Run, handler
 from engine import formats, wiring
-from engine.common import InputError, Message, from_stored, gettext_noop
+from engine.common import InputError, Message, gettext_noop
 
 
 @handler("campaigns.read")
 def read_upload(run: Run) -> None:
     upload = Upload.objects.select_related("campaign__bus").get(pk=run.payload["upload"])
     files = [formats.InputFile(file.name, file.path) for file in upload.files.all()]
-    options = from_stored(formats.ReadOptions, upload.options)
+    options = upload.read_options
+    saved = [each.recognisable for each in ColumnProfile.objects.all()]
+    options = replace(options, profiles=(*options.profiles, *saved))
     time_zone = options.time_zone or upload.campaign.bus.time_zone
     run.progress(0, Message("reading", gettext_noop("Reading the files.")))
     with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as scratch, ExitStack() as undo:
-        reading = formats.read(files, Path(scratch), options)
+        try:
+            reading = formats.read(files, Path(scratch), options)
+        except formats.TableError as error:
+            # The job fails, but the columns can still be mapped.
+            upload.stored_outlines = storable(error.outlines)
+            upload.save(update_fields=["stored_outlines"])
+            raise
         rows = []
         for done, recording in enumerate(reading.recordings):
             note = Message("storing", gettext_noop("Storing %(name)s."), name=recording.name)
@@ -39,9 +49,32 @@ def read_upload(run: Run) -> None:
         with run.commit():
             Recording.objects.bulk_create(rows)
             upload.warnings = storable(reading.warnings)
-            upload.held_back = storable(_go_on_unattended(upload, rows) if upload.unattended else [])
-            upload.save(update_fields=["warnings", "held_back"])
+            upload.stored_outlines, upload.profiles = storable(reading.outlines), _used(reading.outlines)
+            if upload.unattended:
+                upload.held_back = storable(_assumptions(reading) or _go_on_unattended(upload, rows))
+            upload.save(update_fields=["warnings", "held_back", "stored_outlines", "profiles"])
         undo.pop_all()
+
+
+def _used(outlines: Sequence[formats.Outline]) -> list[dict[str, object]]:
+    tables: dict[str, dict[str, formats.TableProfile]] = {}
+    for each in outlines:
+        if each.corrections:
+            tables.setdefault(each.profile, {})[each.corrections.header] = each.corrections
+    return [
+        formats.profile_to_json(formats.Profile(name, tuple(own.values()))) for name, own in tables.items()
+    ]
+
+
+def _assumptions(reading: formats.Reading) -> list[Message]:
+    """Those of which a wrong one would change a verdict."""
+    template = gettext_noop("Not analysed unattended. %(assumption)s")
+    doubtful = ("unit_assumed", "angles_assumed", "resurs_untried")
+    return [
+        Message("needs_analyst", template, assumption=each)
+        for each in reading.warnings
+        if each.code in doubtful
+    ]
 
 
 def _recording_row(upload: Upload, recording: formats.Recording, time_zone: str) -> Recording:

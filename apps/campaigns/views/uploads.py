@@ -11,9 +11,8 @@ from apps.accounts.access import UserRequest, analyst_required
 from apps.campaigns import uploading
 from apps.campaigns.forms import ReadAgainForm, UploadForm
 from apps.campaigns.models import Campaign, StoredFile, Upload
-from apps.common.wording import show_problems
+from apps.campaigns.questions import questions
 from apps.jobs.models import State
-from engine.formats import SETTLED_BY
 
 
 @analyst_required
@@ -45,19 +44,22 @@ def read_again(request: UserRequest, pk: UUID) -> HttpResponse:
 @analyst_required
 @require_safe
 def upload(request: UserRequest, pk: UUID, lead_on: bool = False) -> HttpResponse:
-    """With `lead_on`, it gives way to the mapping page as soon as the files are read."""
+    """With `lead_on`, it gives way to the columns' or the channels' page as soon as the files are read."""
     found = get_object_or_404(
         Upload.objects.visible_to(request.user).select_related("job", "campaign"), pk=pk
     )
     recordings = found.recordings.defer("stored_survey")
     if lead_on and found.job.state == State.DONE and (first := recordings.unmapped().first()):
-        return redirect(first)
+        return redirect("campaigns:columns", found.pk) if found.columns_in_doubt else redirect(first)
+    asked = {each.option: each for each in questions(found.job.problems)}
+    answers = ReadAgainForm(initial=found.options, auto_id="answer_%s")
     context = {
         "upload": found,
         "campaign": found.campaign,
         "bus": found.campaign.bus,
         "recordings": recordings,
-        "asks_for_option": any(problem.code in SETTLED_BY for problem in show_problems(found.job.problems)),
+        "questions": [(asked[field.name], field) for field in answers.option_fields() if field.name in asked],
+        "settled": [field for field in answers.option_fields() if field.name not in asked],
         "form": ReadAgainForm(initial=found.options),
     }
     return render(request, "campaigns/upload.html", context)

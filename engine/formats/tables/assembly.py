@@ -104,9 +104,8 @@ def _kind(
     layout: Layout, times: Times, source: MatrixSource, column: str, options: ReadOptions, report: Report
 ) -> RecordKind:
     steps_us = np.diff(np.sort(times.instants_us))
-    sampled = layout.bare or any(each.part is Part.SAMPLE for each in layout.channels.values())
     distinct = steps_us[steps_us > 0] if times.dated else steps_us
-    if sampled and distinct.size and np.median(distinct) < _SLOWEST_SAMPLING_US:
+    if layout.bare and distinct.size and np.median(distinct) < _SLOWEST_SAMPLING_US:
         return RecordKind.WAVEFORM
     bare = {index: layout.channels[index] for index in sorted(layout.bare)}
     # An RMS current may carry the sign of its direction, but a voltage that changes sign is a waveform.
@@ -129,7 +128,7 @@ def _kind(
 
 def _swings(values: Reals) -> bool:
     """A code such as -999 is negative too, but always the same."""
-    return len(np.unique(values[values < 0])) > 2 and np.mean(values < 0) > 0.2 and bool((values > 0).any())
+    return bool(len(np.unique(values[values < 0])) > 2 and np.mean(values < 0) > 0.2 and (values > 0).any())
 
 
 def _channels(body: Body, kind: RecordKind, count: int, report: Report) -> dict[int, Channel]:
@@ -143,6 +142,8 @@ def _channels(body: Body, kind: RecordKind, count: int, report: Report) -> dict[
         sampled = each.part in (Part.SAMPLE, Part.RMS) if layout.kind else each.part is Part.SAMPLE
         sampled |= index in layout.bare and body.missing[index] < count
         channels[index] = replace(each, signal=each.name, part=Part.SAMPLE if sampled else Part.OTHER)
+    for index, each in channels.items() if kind is not RecordKind.WAVEFORM else ():
+        channels[index] = replace(each, part=Part.OTHER) if each.part is Part.SAMPLE else each
     if not layout.foreign and (unknown := [c.name for c in channels.values() if c.part is Part.OTHER]):
         report.warn(
             "unknown_columns",

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from engine.common import gettext_noop
 from engine.formats.names import si_unit
-from engine.formats.profiles import Correction, Group, Outline, Profile, TableProfile, lack
+from engine.formats.profiles import NO_HEADER, Correction, Group, Outline, Profile, TableProfile, lack
 from engine.formats.recording import Channel, Part, RecordKind
 from engine.formats.report import Report, excerpt
 from engine.formats.tables.complex_cells import is_complex
@@ -18,8 +18,6 @@ from engine.formats.tables.heading import Heading, find_heading, is_end, time_co
 from engine.formats.tables.layout import Layout
 from engine.formats.tables.meanings import BASE_UNITS, OF_A_SIGNAL, OF_AN_ORDER, UNBALANCES, Guess, Meaning
 
-NO_HEADER = "columns-"
-"""Begins the fingerprint of a table without a header, which says nothing but its width."""
 _POWER_FACTORS = {"k": 1e3, "к": 1e3, "m": 1e6, "м": 1e6}
 
 
@@ -129,12 +127,12 @@ def layout_of(plan: Plan, report: Report) -> Layout:
                 pattern=excerpt(group.pattern),
                 advice=why,
             )
-    channels, bare, angles, seen = {}, set(), {}, dict[Meaning, int]()
+    channels, bare, angles, seen = {}, set(), dict[int, int](), dict[Meaning, int]()
     for index, guess in plan.guesses.items():
         correction = found.correction if (found := groups.get(guess.pattern.casefold())) else Correction()
         if correction.ignore:
             continue
-        meaning = correction.applied(guess.meaning, guess.pattern)
+        meaning = found.corrected(guess.meaning) if found else guess.meaning
         meaning = replace(meaning, part=Part.OTHER) if lack(meaning) else meaning
         channel = channels[index] = _channel(heading.names[index], meaning)
         if correction.part is None and (guess.bare or _may_be_samples(guess, index, heading)):
@@ -157,7 +155,8 @@ def layout_of(plan: Plan, report: Report) -> Layout:
     report.check()
     time_name = " ".join(heading.names[index] for index in plan.times)
     return Layout(
-        kind=profile.kind,
+        kind=profile.kind
+        or (RecordKind.WAVEFORM if any(c.part is Part.SAMPLE for c in channels.values()) else None),
         header=heading.stop - 1,
         names=heading.names,
         time_columns=plan.times,
@@ -189,7 +188,7 @@ def _channel(name: str, meaning: Meaning) -> Channel:
     if part is Part.OTHER:
         return Channel(name, unit, name, part, si_unit=base, si_factor=factor)
     if part in (Part.SAMPLE, Part.RMS, Part.MAGNITUDE, *UNBALANCES):
-        base = BASE_UNITS[meaning.quantity]
+        base = BASE_UNITS.get(meaning.quantity, base)
     elif part in (Part.ACTIVE_POWER, Part.REACTIVE_POWER):
         factor = 1e-3 if unit == "mW" else _POWER_FACTORS.get(unit[:1].lower(), 1.0)
     signal = f"{feeder}{':' * bool(feeder)}{meaning.quantity}{meaning.phase}" if part in OF_A_SIGNAL else ""

@@ -37,7 +37,7 @@ class _JoinedSource:
             low, high = np.searchsorted(places, [first, stop]).tolist()
             if wanted and low < high:
                 own = [self.origins[channels[at]][1] for at in wanted]
-                values[np.ix_(wanted, places[low:high] - first)] = source.values(low, high, own)
+                values[np.array(wanted)[:, None], places[low:high] - first] = source.values(low, high, own)
         return values
 
 
@@ -120,7 +120,8 @@ def _times_ns(table: Recording, origin: Recording) -> Integers:
     own_ns = np.rint(table.source.times_s(0, table.samples) * 1e9)
     if table.kind is not RecordKind.WAVEFORM:
         own_ns = np.rint(own_ns / 1e3).astype(np.int64) * 1000
-    return own_ns.astype(np.int64) + (table.start - origin.start) // timedelta(microseconds=1) * 1000
+    offset_us = (table.start - origin.start) // timedelta(microseconds=1)
+    return np.asarray(own_ns, np.int64) + 1000 * offset_us
 
 
 def _share_times(one: Recording, other: Recording) -> bool:

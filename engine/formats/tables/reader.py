@@ -88,7 +88,7 @@ def _table(grids: Sequence[Grid], sheet: str, scratch: Path, options: ReadOption
     outline = None
     try:
         grid, layout, plan = _choose(grids, sheet, options, report)
-        if plan and len(plan.heading.names) > 1 and any(plan.heading.samples[1:]):
+        if plan and (any(plan.heading.samples) or plan.outline.profile):
             outline = replace(plan.outline, guessed=not layout)
         if layout:
             recording, codes = assemble(grid, layout, scratch, options, report)
@@ -96,8 +96,18 @@ def _table(grids: Sequence[Grid], sheet: str, scratch: Path, options: ReadOption
             recording, codes = _foreign(grid, plan, scratch, options, report)
     except InputError as error:
         raise TableError.of(error.problems, [outline] if outline else []) from error
-    outlines = (replace(outline, kind=recording.kind, invalid_values=codes),) if outline else ()
+    outlines = (_as_read(outline, recording, codes),) if outline else ()
     return Reading((recording,), tuple(report.warnings), outlines)
+
+
+def _as_read(outline: Outline, recording: Recording, codes: tuple[float, ...]) -> Outline:
+    """Only the times tell that columns like `Ua` hold samples."""
+    sampled = {excerpt(each.name, 200) for each in recording.channels if each.part is Part.SAMPLE}
+    groups = tuple(
+        replace(each, guess=replace(each.guess, part=Part.SAMPLE)) if each.example in sampled else each
+        for each in outline.groups
+    )
+    return replace(outline, kind=recording.kind, invalid_values=codes, groups=groups)
 
 
 def _choose(

@@ -95,6 +95,8 @@ def read_times(
         return Times(clock_us - offset.to_numpy(), offset.to_numpy(), dated, rest_ns)
     if dated and options.time_zone:
         offsets = offsets_us(clock_us, rows, options.time_zone, column, report)
+        if offsets.min() == offsets.max():
+            refuse_repeated_hour(clock_us, rows, column, report)
         return Times(clock_us - offsets, offsets, dated, rest_ns)
     if dated:
         refuse_repeated_hour(clock_us, rows, column, report)
