@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import numpy as np
+import polars as pl
 import pytest
 from django.urls import reverse
 
@@ -110,7 +111,8 @@ def test_an_accepted_step_decides_a_later_quiet_interval(signed_in, switched, ca
     (found,) = (each for each in outcomes if (each["connection"], each["component"]) == ("Smelter", "h5"))
     assert complex(*found["admittance_s"]) == pytest.approx(0.03 - 0.012j, rel=found["tolerance"])
     page = reverse("campaigns:switching_test", args=[switched.pk])
-    assert b"Smelter,h5,negative,0.03" in signed_in.get(page, step | {"export": "csv"}).getvalue()
+    table = pl.read_csv(signed_in.get(page, step | {"export": "csv"}).getvalue())
+    assert table.filter(feeder="Smelter", component="h5")["admittance_re_s"][0] == found["admittance_s"][0]
     assert not Declaration.objects.exists()
     assert len(signed_in.post("/api/v1/switching-tests/", test).json()["declarations"]) == 2
     signed_in.post("/api/v1/analyses/", {"campaign": campaign.pk})
