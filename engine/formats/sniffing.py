@@ -49,7 +49,7 @@ def sniff(file: InputFile) -> Content:
         return Content.PQDIF
     if head.startswith(_COMPOUND_FILE):
         # Word's documents and Windows' thumbnails begin in the same way.
-        named = file.suffix in (".xls", ".xlsx") or "Workbook".encode("utf-16-le") in head
+        named = file.suffix in (".xls", ".xlsx") or _holds_workbook(file, head)
         return Content.WORKBOOK if named else Content.UNKNOWN
     if head.startswith(b"PAR1"):
         return Content.PARQUET
@@ -67,6 +67,14 @@ def sniff(file: InputFile) -> Content:
     if head.startswith(_DOCUMENTS) or _CONTROL.search(text.rstrip("\0")[:4096]):
         return Content.UNKNOWN
     return Content.CONFIG if file.suffix == ".cfg" else Content.TEXT
+
+
+def _holds_workbook(file: InputFile, head: bytes) -> bool:
+    """By the first names in a compound file's directory."""
+    sector_bytes = 4096 if head[30:31] == b"\x0c" else 512
+    with file.path.open("rb") as stream:
+        stream.seek((1 + int.from_bytes(head[48:52], "little")) * sector_bytes)
+        return "ook".encode("utf-16-le") in stream.read(4096)
 
 
 def is_foreign(file: InputFile, content: Content, causes: set[str]) -> bool:

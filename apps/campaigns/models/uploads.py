@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -55,7 +54,7 @@ class Upload(Record):
     @property
     def read_options(self) -> formats.ReadOptions:
         profiles = tuple(map(formats.profile_from_json, self.profiles))
-        return replace(from_stored(formats.ReadOptions, self.options), profiles=profiles)
+        return formats.ReadOptions(**self.options, profiles=profiles)
 
     @cached_property
     def outlines(self) -> tuple[formats.Outline, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from engine.formats.tables.numbers import Parsed, Spelling, find_spelling, parse
 
 _LARGEST = 1e30
 """Instruments write 9.9e37 and the like for an overflow."""
+_SUMMARY = re.compile(r"(?i)\W*(min|max|avg|average|mean|total|sum|мин|макс|сред|итог)")
 _NOT_FLAGGED = r"(?i)^[-–—\s'\"]*(no?|false|ok|none|nan|null|n/a|nein|nie|нет|unflagged)?[\s'\"]*$"
 
 
@@ -34,6 +36,7 @@ class Body:
     rows: list[Integers] = field(default_factory=list)
     times: list[pl.Series] = field(default_factory=list)
     notes: list[int] = field(default_factory=list)
+    summaries: list[int] = field(default_factory=list)
     cut: tuple[int, int] | None = None
     """A short row and its number of fields. It is forgiven if it proves to be the last."""
 
@@ -75,7 +78,17 @@ class Body:
         keep = timed.to_numpy(writable=True)
         untimed = np.flatnonzero(~keep)
         keep[untimed] = ~np.isnan(batch.numbers[untimed][:, measured]).all(axis=1)
-        for index in np.flatnonzero(~keep).tolist():
+        blank = np.flatnonzero(~keep).tolist()
+        for index in untimed[keep[untimed]].tolist() if self.layout.foreign else ():
+            labels = (
+                str(cells[index] or "")
+                for at, cells in batch.cells.items()
+                if at <= max(self.layout.time_columns, default=-1)
+            )
+            if any(map(_SUMMARY.match, labels)):
+                keep[index] = False
+                self.summaries.append(int(batch.rows[index]))
+        for index in blank:
             texts = [str(cells[index] or "").strip() for cells in batch.cells.values()]
             self._refuse_new_header(texts, int(batch.rows[index]))
             if any(texts):
@@ -192,6 +205,12 @@ def read_body(grid: Grid, layout: Layout, path: Path, decimal_mark: str | None, 
             "rows_skipped",
             gettext_noop("Rows of %(file)s with text but no time and no values were left out: %(rows)s."),
             rows=listing([str(row) for row in body.notes[:10]]),
+        )
+    if body.summaries:
+        report.warn(
+            "summaries_skipped",
+            gettext_noop("Rows of %(file)s that sum up the others were left out: %(rows)s."),
+            rows=listing([str(row) for row in body.summaries[:10]]),
         )
     return body
 

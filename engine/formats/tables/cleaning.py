@@ -18,6 +18,8 @@ SIGNED = (Part.ANGLE, Part.SAMPLE, Part.ACTIVE_POWER, Part.REACTIVE_POWER, Part.
 _OVERFLOW = 1e30
 _FULL_SCALES = (32_767, 32_768, 65_535)
 _STEPS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 8, 10)
+_NEGATIVE_NINES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99_999, -999_999)
+_MOST_CODES = 3
 _APART = 1.2
 """A code is this many times any true value of its column. A current may well pass through 327.67 A."""
 
@@ -33,16 +35,35 @@ def remove_codes(
     source: MatrixSource, channels: dict[int, Channel], stated: tuple[float, ...] | None, report: Report
 ) -> tuple[float, ...]:
     """Makes the codes missing, and returns them. `stated` ones are taken instead of looking for any."""
-    columns = np.array([index for index, each in channels.items() if each.part is not Part.FLAG], int)
-    sizes = np.full(source.width, np.nan) if stated is not None else _code_sizes(source, channels)
+    usable, unsigned = np.zeros(source.width, bool), np.zeros(source.width, bool)
+    for index, each in channels.items():
+        usable[index] = each.part is not Part.FLAG
+        directed = each.part in (Part.MAGNITUDE, Part.PERCENT) or (each.part, each.si_unit) == (Part.RMS, "A")
+        unsigned[index] = each.part not in SIGNED and not directed
+    signed = [
+        index for index, each in channels.items() if each.part in SIGNED and each.part is not Part.ANGLE
+    ]
     counts, found = np.zeros(source.width, int), set[float]()
-    for batch in _batches(source):
-        size = np.abs(batch)
-        invalid = (size == sizes) | (size > _OVERFLOW) | np.isin(batch, stated or ())
-        invalid[:, np.setdiff1d(np.arange(source.width), columns)] = False
-        found.update(np.unique(batch[invalid & np.isfinite(batch)])[:20].tolist())
-        counts += invalid.sum(axis=0)
-        batch[invalid] = np.nan
+
+    def remove(sizes: Reals) -> None:
+        for batch in _batches(source):
+            size = np.abs(batch)
+            invalid = (size == sizes) | (size > _OVERFLOW) | np.isin(batch, stated or ())
+            if stated is None:
+                nines = np.isin(batch, _NEGATIVE_NINES)
+                nines[:, signed] = False
+                invalid |= nines | (unsigned & (batch < 0))
+            invalid &= usable
+            found.update(np.unique(batch[invalid & np.isfinite(batch)])[:20].tolist())
+            counts[:] += invalid.sum(axis=0)
+            batch[invalid] = np.nan
+
+    remove(np.full(source.width, np.nan))
+    # One code can hide another behind it.
+    for _ in range(_MOST_CODES if stated is None else 0):
+        if np.isnan(sizes := _code_sizes(source, channels)).all():
+            break
+        remove(sizes)
     if counts.any():
         report.warn(
             "invalid_values",
@@ -59,40 +80,41 @@ def remove_codes(
 
 def _code_sizes(source: MatrixSource, channels: dict[int, Channel]) -> Reals:
     """By column, the absolute value of its code, or NaN. A code is always a column's largest value."""
-    top, second, lowest = np.zeros(source.width), np.zeros(source.width), np.zeros(source.width)
+    top, second = np.zeros(source.width), np.zeros(source.width)
     for batch in _batches(source):
-        size = np.vstack([np.nan_to_num(np.where(np.abs(batch) > _OVERFLOW, 0, np.abs(batch))), top, second])
+        size = np.vstack([np.fmax(np.abs(batch), 0), top, second])
         top = size.max(axis=0)
         second = np.where(size < top, size, 0).max(axis=0)
-        lowest = np.fmin(lowest, np.fmin.reduce(batch, axis=0))
     apart, coded = top > _APART * second, np.zeros(source.width, bool)
     for index, channel in channels.items():
         if channel.part in (Part.FLAG, Part.SAMPLE):
             apart[index] = False
         elif top[index]:
-            negative = lowest[index] == -top[index] and channel.part not in SIGNED
-            coded[index] = _looks_like_code(float(top[index]), negative, bool(apart[index]), second[index])
-    if not coded.any():
-        return np.full(source.width, np.nan)
-    # An offset can disguise a code. It is still far out, and only ever stands in rows with other codes.
+            coded[index] = _looks_like_code(float(top[index]), float(second[index]))
+    # An offset can disguise a code. It stays far out, and keeps its last digits or stands among others.
     within, elsewhere = np.zeros(source.width, int), np.zeros(source.width, bool)
-    for batch in _batches(source):
+    for batch in _batches(source) if coded.any() else ():
         hits = np.abs(batch) == top
         marked = hits[:, coded & (second > 0)].any(axis=1)
         within += hits[marked].sum(axis=0)
         elsewhere |= hits[~marked].any(axis=0)
-    disguised = apart & (top > 3 * second) & (second > 0) & (within > 1) & ~elsewhere
+    shifted = np.array([f"{each:.10g}".replace(".", "").endswith("2767") for each in top])
+    disguised = apart & (second > 0) & (shifted | ((top > 3 * second) & (within > 1) & ~elsewhere))
     return np.where(coded | disguised, top, np.nan)
 
 
-def _looks_like_code(size: float, negative: bool, apart: bool, second: float) -> bool:
+def _looks_like_code(size: float, second: float) -> bool:
     """A 16-bit register's end times a round step, or a row of nines."""
     digits = f"{size:.10g}".replace(".", "").lstrip("0")
     if set(digits) == {"9"} and size >= 999:
-        return negative or (size > 3 * second and (second > 0 or len(digits) > 4))
+        return size > 3 * second and (second > 0 or len(digits) > 4)
     steps = size / np.array(_FULL_SCALES)
     leading = steps / 10 ** np.floor(np.log10(steps))
-    return apart and size > 3 and bool(np.isclose(leading[:, None], _STEPS, rtol=1e-7, atol=0).any())
+    return (
+        size > _APART * second
+        and size > 3
+        and bool(np.isclose(leading[:, None], _STEPS, rtol=1e-7, atol=0).any())
+    )
 
 
 def unsign(source: MatrixSource, channels: dict[int, Channel], report: Report) -> None:

@@ -29,8 +29,27 @@ def text_grids(path: Path, encoding: str | None, report: Report) -> Iterator[Tex
             break
     for separator in ",;\t| ":
         yield TextGrid(
-            path, encoding, separator, [_split(line, separator) for line in lines[:HEAD_ROWS]], report
+            path,
+            encoding,
+            separator,
+            [_split(line, separator) for line in _records(lines[:HEAD_ROWS], separator)],
+            report,
         )
+
+
+def _records(lines: list[str], separator: str) -> list[str]:
+    """A row with line breaks in quoted cells moves to its last line, so that the lines keep their numbers."""
+    records, opened = list(lines), None
+    for at, line in enumerate(lines):
+        if line.count('"') % 2 == 0:
+            continue
+        if opened is None:
+            opened = at if line.rpartition('"')[0][-1:] in ("", separator) else None
+            continue
+        if line.partition('"')[2][:1] in ("", separator):
+            records[opened : at + 1] = [*[""] * (at - opened), " ".join(lines[opened : at + 1])]
+        opened = None
+    return records
 
 
 def _split(line: str, separator: str) -> list[str]:

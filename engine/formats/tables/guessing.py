@@ -30,6 +30,7 @@ def guess_columns(
         if feeder := each.meaning.feeder:
             _change(guesses, index, feeder=spellings.setdefault(feeder.casefold(), feeder))
     _settle_thd(guesses)
+    _settle_line_voltages(guesses, names)
     _settle_phases(guesses)
     for index, each in guesses.items():
         if any(map(is_complex, samples[index])) and (each.bare or each.meaning.part is Part.MAGNITUDE):
@@ -92,7 +93,7 @@ def _doubt_lookalikes(guesses: dict[int, Guess], names: dict[int, str]) -> None:
             doubtful |= name.replace("ih", "h") in spelt or (
                 meaning.unit in ("", "%") and not {name.replace("ih", "uh"), name.replace("ih", "vh")} & spelt
             )
-        if each.bare and meaning.phase == "a" and "VA" in names[index] and not meaning.unit:
+        if meaning.part is Part.RMS and "VA" in names[index] and not meaning.unit:
             doubtful = name.replace("va", "vb") not in spelt
         if doubtful or (meaning.part in OF_AN_ORDER and not meaning.order):
             _doubt(guesses, [index])
@@ -127,6 +128,15 @@ def _settle_thd(guesses: dict[int, Guess]) -> None:
                 _change(guesses, index, quantity="U")
             else:
                 _doubt(guesses, [index])
+
+
+def _settle_line_voltages(guesses: dict[int, Guess], names: dict[int, str]) -> None:
+    """Makers who write V1 for a phase voltage and A1 for a current write U1 for the line voltage U12."""
+    numbered = {index: each for index, each in _known(guesses).items() if each.numbered}
+    if any(re.match(r"[VA][123]", names[index]) for index in numbered):
+        for index, each in numbered.items():
+            if re.match(r"U[123](?!\d)", names[index]) and each.meaning.phase:
+                _change(guesses, index, phase={"1": "12", "2": "23", "3": "31"}[each.meaning.phase])
 
 
 def _settle_phases(guesses: dict[int, Guess]) -> None:

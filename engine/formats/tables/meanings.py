@@ -16,6 +16,10 @@ UNBALANCES = (Part.NEGATIVE_UNBALANCE, Part.ZERO_UNBALANCE)
 BASE_UNITS = {"U": "V", "I": "A"}
 _LONGEST_NAME = 200
 _DIGITS = ("1", "2", "3", "12", "23", "31", "13", "21", "32")
+# The period in `avg. 10 min`, and the f in `THD-F`, which is the usual kind.
+_ASIDE = re.compile(
+    r"(?i)(?:avg|min|max|śr|maks|prom)\.? (\d+ ?(?:min|sec|ms|s|h))(?![^\W_])|thd[-_ ](f)(?![^\W_])"
+)
 _SEQUENCE = re.compile(r"(?i)(?:[kк]([02])([ui])|([uvi])([02-]))(?![^\W_])")
 
 
@@ -50,6 +54,8 @@ def guess(name: str) -> Guess:
     if len(name) > _LONGEST_NAME:
         return Guess(name[:_LONGEST_NAME], Meaning())
     words = tokens(name)
+    for aside in _ASIDE.finditer(name):
+        words = [each for each in words if not aside.start(aside.lastindex or 0) <= each.start < aside.end()]
     veto = min((each.value for each in words if each.role is Role.VETO), default="")
     if re.search(r"[\[(,]\s*(VA|ВА)(?![^\W_])", name):
         veto = veto or "other"
@@ -200,6 +206,8 @@ def _without_phase(name: str, words: list[Token]) -> tuple[Token | None, bool, l
 def _takes_a_digit(name: str, before: Token, digit: Token) -> bool:
     if before.role is Role.FILLER:
         return name[before.start : before.stop].lower() in ("ph", "phase", "fase", "faza", "фаза")
+    if before.role is Role.STATISTIC:
+        return before.stop == digit.start and name[before.start - 1 : before.start].isalpha()
     named = before.role is Role.QUANTITY or before.value in ("thd", "pst", "plt", "rms", "fundamental")
     return named and name[before.stop : digit.start] in ("", "_", " ")
 
@@ -210,6 +218,8 @@ def _unbalance(
     """`K2U`, `u0 [%]`, `Unbalance Voltage (Neg./Pos.)`. Without its sequence, it may be NEMA's kind."""
     if _values(words, Role.UNKNOWN) or unit_kind(meaning.unit) not in ("%", ""):
         return None
+    if named := re.fullmatch(r"(?i)([uvia]) ?unb\w* \(u([02])\)( [\[(]?%[\])]?)?", name):
+        return Meaning("I" if named[1] in "IiAa" else "U", UNBALANCES[named[2] == "0"], meaning.unit)
     short, quantity = _SEQUENCE.match(name), meaning.quantity
     if short and marks <= {"coefficient", "unbalance"} and (marks or meaning.unit):
         if (phase and phase.stop > short.end()) or any(

@@ -34,7 +34,7 @@ class Token:
 # A star stands for any ending.
 _WORDS = {
     Role.QUANTITY: {
-        "U": "u v volt volts voltage* voltaje* spannung* tension* tensão tensao napięci* napieci* napětí "
+        "U": "u v volt volts voltage* voltaje* spannung* tension* tensión tensão tensao napięci* napieci* napětí "
         "напряжени* напруг* 电压",
         "I": "i amp amps ampere* current currents strom ströme courant* corrente* corriente* prąd* prad "
         "proud ток тока токи токов струм* 电流",
@@ -57,7 +57,7 @@ _WORDS = {
         "positive": "pos positive",
         "zero": "zero",
         "total": "total tot sum σ gesamt сумм*",
-        "flag": "flag flags flagged flagging flaga markiert флаг маркир*",
+        "flag": "flag flags flagged flagging flaggingstatus flaga markiert флаг маркир*",
     },
     Role.STATISTIC: {
         "average": "avg ave average mean med moy mittel* prom promedio śr średni* ср сред средн* 平均 平均值",
@@ -145,7 +145,7 @@ def _pieces(word: str, named: bool) -> tuple[tuple[Role, str, int], ...] | None:
         if not (known := _word(word[:length], stems=length == len(word))):
             continue
         role, chinese = known[0], word[-1] > "\u3400"
-        if role in (Role.UNIT, Role.FILLER) and not chinese and word != "mag":
+        if role in (Role.UNIT, Role.FILLER) and not chinese and word[:length] not in ("mag", "power"):
             continue
         if role is Role.PHASE and not (named or chinese) and word[:length] != "a":
             continue
