@@ -11,7 +11,7 @@ import polars as pl
 
 from engine.common import Integers, Reals, gettext_noop
 from engine.formats import limits
-from engine.formats.clock import warn_undated
+from engine.formats.clock import UNDATED, warn_undated
 from engine.formats.inputs import ReadOptions
 from engine.formats.recording import Channel, Part, Recording, RecordKind, Stretch
 from engine.formats.report import Report, listing
@@ -63,6 +63,8 @@ def assemble(
     start, period_s, stretches = times.moment(int(order[0])), None, tuple[Stretch, ...]()
     if kind is RecordKind.WAVEFORM:
         stretches = _stretches(source, _tick(elapsed) / per_s, report)
+        # Counted from a trigger, it would straddle two 10-minute intervals.
+        start = start if times.dated else max(start, UNDATED)
     else:
         period_s = usual_period_s(elapsed, report)
     if layout.stamps_end and period_s:

@@ -249,5 +249,10 @@ def _time_cells(batch: Batch, columns: tuple[int, ...]) -> pl.Series:
     times = times.str.replace(r"^1899-12-3[01] ", "")
     if not dates:
         return times
-    joined = dates[0].str.replace(r" 00:00:00(\.0+)?$", "") + " " + times
+    days = dates[0].str.replace(r" 00:00:00(\.0+)?$", "")
+    # Cells that lost their format show a count of days, and a fraction of one.
+    counted = days.str.extract(r"^([3-6]\d{4})(?:\.0)?$").cast(pl.Int32, strict=False) - 25_569
+    fraction = times.str.extract(r"^(0|0[.,]\d+)$").str.replace(",", ".").cast(pl.Float64, strict=False)
+    clock = (fraction * 86_400e3).round().cast(pl.Int64).cast(pl.Datetime("ms")).dt.to_string("%T%.3f")
+    joined = counted.cast(pl.Date).cast(pl.String).fill_null(days) + " " + clock.fill_null(times)
     return times.zip_with(times.str.contains(r"^\d{4}-|^\d+[./]\d+[./]\d+\s").fill_null(False), joined)

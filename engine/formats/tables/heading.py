@@ -14,7 +14,7 @@ from engine.formats.tables.meanings import unit_kind
 
 _MOST_ROWS = 5
 _SAMPLE_ROWS = 30
-_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,\s'’]*([eE][-+]?\d+)?\s*(%|°|[kкm]?[VAВА]|Hz)?")
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,\s'’]*([eE][-+]?\d+)?\s*(%|°|[kкm]?[VAВА]|Hz|[mu]?s)?")
 _DATE = re.compile(
     r"(?i)(\w{3,9},? )?(\d{1,4}\s?[-/.年]\s?\d{1,2}\s?[-/.月]\s?\d{1,4}(?![\d.,]*\d{3},)"
     r"|\d{1,2}[-. ]+[^\W\d]{3,9}[-., ]+\d{2,4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4}|\d{8}(?=[T _]\d{4}))"
@@ -100,7 +100,9 @@ def time_columns(heading: Heading) -> tuple[int, ...]:
     named = [index for index, name in enumerate(heading.names) if _TIME_NAME.search(name)]
     if not dates and clocks:
         dates = [
-            i for i in named if i not in clocks and re.fullmatch(r"\d{8}", "".join(heading.samples[i][:1]))
+            i
+            for i in named
+            if i not in clocks and re.fullmatch(r"\d{5}|\d{8}", "".join(heading.samples[i][:1]))
         ]
     if dates:
         timed = any(
@@ -177,7 +179,13 @@ def _header_rows(cells: list[list[str]]) -> tuple[int, int]:
         if above != first - 1 or not (spanning or full or (above in timed and fullness(above) >= most)):
             break
         first = above
-    return first, rows[-1] + 1
+    # A first row of data whose time is damaged must not vanish into the header.
+    damaged = [at for at in rows if at > first and any(map(_is_reading, cells[at]))]
+    return first, damaged[0] if damaged else rows[-1] + 1
+
+
+def _is_reading(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell)) and not (cell.isdecimal() and len(cell) < 4 and int(cell) < 200)
 
 
 def _names_the_time(row: list[str]) -> bool:
@@ -191,7 +199,7 @@ def _names(rows: list[list[str]]) -> list[str]:
     for at, row in enumerate(rows):
         below = [each for each in rows[at + 1 :] if not _is_units(each)]
         if at and _is_units(row):
-            row[:] = [f"[{cell}]" if unit_kind(cell) and cell[0] not in "[(" else cell for cell in row]
+            row[:] = [_unit(cell, rows[at - 1][index]) for index, cell in enumerate(row)]
         for index in range(1, len(row)) if below else ():
             new_span = any(above[index] != above[index - 1] for above in rows[:at])
             if not row[index] and any(each[index] for each in below) and not new_span:
@@ -199,8 +207,15 @@ def _names(rows: list[list[str]]) -> list[str]:
     return [" ".join(dict.fromkeys(filter(None, column))) for column in zip(*rows, strict=True)]
 
 
+def _unit(cell: str, name: str) -> str:
+    unit = cell.strip("[]()")
+    if not unit.strip("-–— ") or name.endswith((f"[{unit}]", f"({unit})")):
+        return ""
+    return f"[{unit}]" if unit_kind(unit) else cell
+
+
 def _is_units(row: list[str]) -> bool:
     """A, B and C are phases, though A and the Cyrillic В are units too."""
-    filled = [cell for cell in row if cell]
+    filled = [cell for cell in row if cell.strip("-–— ") and not time_unit(cell)]
     units = sum(bool(unit_kind(cell.strip("[]()"))) for cell in filled)
-    return 2 * units >= len(filled) and not {"B", "C", "С"} & set(filled)
+    return 2 * units >= len(filled) and not {"B", "C", "С"} & set(row)

@@ -55,7 +55,7 @@ def read_times(
         clock = cells.dt.replace_time_zone(None).dt.epoch("us")
         offset = clock - cells.dt.epoch("us") if cells.dtype.time_zone else clock.clear(len(clock))
         rest = cells.dt.nanosecond().cast(pl.Int64) % 1000
-    elif (numbers := _as_numbers(cells, spelling)) is not None:
+    elif (numbers := _as_numbers(cells, spelling, options.time_unit or "s")) is not None:
         clock, offset, rest, dated = _from_numbers(numbers, options.time_unit, column, report)
     elif cells.drop_nulls().head(20).str.contains(r"^\d{1,2}:\d").all():
         clock, offset, rest = parse_moments("1970-01-01 " + cells, rows, None, column, report)
@@ -103,15 +103,15 @@ def read_times(
     return Times(clock_us, None, dated, rest_ns)
 
 
-def _as_numbers(cells: pl.Series, spelling: Spelling) -> Reals | None:
+def _as_numbers(cells: pl.Series, spelling: Spelling, unit: str) -> Reals | None:
     if cells.dtype.is_numeric():
         return cells.to_numpy()
-    sample = parse_numbers(cells.drop_nulls().head(20), spelling).values
+    sample = parse_numbers(cells.drop_nulls().head(20), spelling, unit).values
     if 2 * np.isnan(sample).sum() >= len(sample):
         return None
     # The column may have a mark of its own: a program writes 0.200, and a spreadsheet the values beside it.
     own = find_spelling([cells], spelling.mark)
-    parsed = parse_numbers(cells, spelling if own.mark == spelling.mark else own)
+    parsed = parse_numbers(cells, spelling if own.mark == spelling.mark else own, unit)
     return np.where(parsed.ambiguous, np.nan, parsed.values)
 
 

@@ -34,8 +34,8 @@ class Token:
 # A star stands for any ending.
 _WORDS = {
     Role.QUANTITY: {
-        "U": "u v volt volts voltage* voltaje* spannung* tension* tensión tensão tensao napięci* napieci* napětí "
-        "напряжени* напруг* 电压",
+        "U": "u v volt volts voltage* voltaje* spannung* tension* tensión tensão tensao "
+        "napięci* napieci* napětí напряжени* напруг* 电压",
         "I": "i amp amps ampere* current currents strom ströme courant* corrente* corriente* prąd* prad "
         "proud ток тока токи токов струм* 电流",
         "F": "f freq* frecuencia frekvence częstotliwo* частот* 频率",

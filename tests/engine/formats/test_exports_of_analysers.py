@@ -89,10 +89,12 @@ def measured(recording, values):
         HEADER + ROWS + "Maximum;;230,5;231;9\nAverage;;229;228;8\n",
         HEADER + "\n".join(ROWS.split()[::-1]),
         xlsx({"Data": [["Report"], [], *CELLS]}),
+        HEADER + ";;V;-;A\n" + ROWS,
+        HEADER + ROWS.replace("14.03.2026", "46095").replace("12:00:00", "0,5"),
         xls({"Data": CELLS}),
         parquet({"": CELLS}),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_an_export_reads_the_same_however_it_is_laid_out(folder, content):
     recording, values, warnings = folder.one({"t": content})
@@ -210,6 +212,12 @@ def test_a_waveform_in_rounded_milliseconds_from_a_negative_start_keeps_its_gap(
     recording, _, warnings = folder.one(waveform("t [ms],CH1", times))
     assert [(each.count, round(each.rate_hz)) for each in recording.stretches] == [(100, 1600)] * 2
     assert "time_gaps" in warnings
+
+
+@pytest.mark.parametrize("first", ["", "n/a", "#REF!"])
+def test_a_first_row_with_a_damaged_time_is_not_taken_for_part_of_the_header(folder, first):
+    (problem,) = folder.problems(waveform("t [ms],Ua", [first, *(f"{n} ms" for n in range(1, 9))]))
+    assert (problem.cause.code, problem.row) == ("bad_time", 2)
 
 
 def test_a_waveform_whose_time_has_no_unit_is_not_taken_for_a_trend(folder):
