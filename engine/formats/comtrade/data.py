@@ -21,6 +21,7 @@ from engine.formats.text import count_of, text_blocks
 
 _ASCII_MISSING = (99_999.0, 999_999.0)
 _FOREIGN_SEPARATOR = re.compile(rb'\s*"?\d+"? *([;\t])(?!\s*,)')
+_DOUBTFUL_MARK = re.compile(rb",|\.\d{3}\b")
 
 
 def open_rows(data: Extent, config: Config, scratch: Path, report: Report) -> Rows:
@@ -64,8 +65,8 @@ def _converted(data: Extent, encoding: str, config: Config, scratch: Path, repor
 
 
 def _with_commas(block: bytes) -> bytes:
-    """Undoes a spreadsheet's separator and quotes. With commas as well, the rows are left to be refused."""
-    if (match := _FOREIGN_SEPARATOR.match(block)) and b"," not in block:
+    """Undoes a spreadsheet's separator and quotes, unless a number like 1,234 or 1.234 is in doubt."""
+    if (match := _FOREIGN_SEPARATOR.match(block)) and not _DOUBTFUL_MARK.search(block):
         block = block.replace(match[1], b",")
     return re.sub(rb'"([^",\n]*)"', rb"\1", block) if b'"' in block else block
 

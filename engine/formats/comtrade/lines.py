@@ -15,6 +15,7 @@ COUNTS = re.compile(
     re.IGNORECASE,
 )
 """The second line, by which a configuration is recognised. It also shows the separator."""
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+")
 
 
 class Lines:
@@ -27,6 +28,7 @@ class Lines:
         # A spreadsheet saves the file with its own separator.
         counts = (COUNTS.fullmatch(line.strip()) for _, line in self.left[-2:])
         self.separator = next((match[1] for match in counts if match), ",")
+        self.decimal_commas = self.separator == ";" and bool(re.search(r";[-+]?\d+,\d+;", text))
 
     def peek(self) -> str:
         """The next line with commas between its fields, and none at its end."""
@@ -41,7 +43,15 @@ class Lines:
                 row=self.row,
             )
         self.row, self.text = self.left.pop()
-        return self._fields(self.text)
+        fields = self._fields(self.text)
+        if self.decimal_commas and any(_GROUPED.fullmatch(each.strip()) for each in self.text.split(";")):
+            raise self.refuse(
+                "mixed_decimal_marks",
+                gettext_noop(
+                    "The file has decimal commas, so the points in “%(text)s” could group thousands."
+                ),
+            )
+        return fields
 
     def skip_empty(self) -> None:
         """A spreadsheet fills a blank line with separators."""

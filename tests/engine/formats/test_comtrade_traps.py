@@ -161,3 +161,9 @@ def test_sections_are_found_in_any_order_and_across_blocks(folder, monkeypatch, 
 
 def test_a_data_file_alone_asks_for_its_configuration(folder):
     assert folder.codes({"a.dat": binary()}) == folder.codes({"a.dat": text()}) == ["missing_cfg"]
+
+
+def test_points_that_may_group_thousands_are_refused_in_a_spreadsheets_file(folder):
+    config = cfg(analog=["1,Ua,A,,V,0.5,0,0,-9,9,#,100,S"]).replace(",", ";").replace("0.5", "0,5")
+    assert folder.codes(pair(config.replace("#", "10.000"))) == ["mixed_decimal_marks"]
+    assert set(folder.codes(pair(data=text(["8.165"] * 4).replace(",", ";")))) == {"wrong_field_count"}
