@@ -43,6 +43,8 @@ def save_recording(recording: Recording, folder: Path) -> None:
             # Unpacked, a table is about as large as its text. Packing it would take as long as parsing it.
             frame.write_parquet(path, compression="uncompressed", statistics=False)
         parts.append({"first": first, "timed": timed})
+        # Or two batches would be in memory at once.
+        del values, columns, frame
     facts = {each.name: getattr(recording, each.name) for each in fields(recording) if each.name != "source"}
     manifest = {"format_version": FORMAT_VERSION, "recording": to_stored(facts), "parts": parts}
     unfinished = folder / f"{_MANIFEST}.part"

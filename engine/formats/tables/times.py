@@ -11,7 +11,7 @@ import polars as pl
 from engine.common import Integers, Reals, gettext_noop
 from engine.formats.clock import FIRST_YEAR, LAST_YEAR, UNDATED, warn_undated
 from engine.formats.inputs import ReadOptions
-from engine.formats.limits import MAX_PROBLEMS
+from engine.formats.limits import MAX_PROBLEMS, rows_per_batch
 from engine.formats.report import Report, excerpt
 from engine.formats.tables.dates import parse_moments
 from engine.formats.tables.numbers import Spelling, find_spelling, parse_numbers
@@ -66,7 +66,7 @@ def read_times(
         dated = False
         warn_undated(report)
     else:
-        clock, offset, rest = parse_moments(cells, rows, options.date_order, column, report)
+        clock, offset, rest = _from_text(cells, rows, options.date_order, column, report)
     unreadable = ~clock.is_between(_EARLIEST_US, _LATEST_US).fill_null(False)
     for index in unreadable.arg_true().head(MAX_PROBLEMS):
         text = cells[index : index + 1].to_physical().cast(pl.String).fill_null("")[0]
@@ -101,6 +101,17 @@ def read_times(
     if dated:
         refuse_repeated_hour(clock_us, rows, column, report)
     return Times(clock_us, None, dated, rest_ns)
+
+
+def _from_text(
+    cells: pl.Series, rows: Integers, date_order: str | None, column: str, report: Report
+) -> pl.DataFrame:
+    """Parsing takes many times the text's memory. With the year first, no row needs another to be read."""
+    step = rows_per_batch(128) if cells.str.contains(r"^\d{4}-").all() else len(cells)
+    return pl.concat(
+        parse_moments(cells[first : first + step], rows[first : first + step], date_order, column, report)
+        for first in range(0, len(cells), step)
+    ).rechunk()
 
 
 def _as_numbers(cells: pl.Series, spelling: Spelling, unit: str) -> Reals | None:
