@@ -13,7 +13,7 @@ START = datetime(2026, 3, 2, tzinfo=UTC)
 _GENERAL = {"k2": Part.NEGATIVE_UNBALANCE, "ik2": Part.NEGATIVE_UNBALANCE, "k0": Part.ZERO_UNBALANCE}
 _GENERAL |= {"flag": Part.FLAG}
 _PARTS = {"rms": Part.RMS, "min": Part.RMS, "max": Part.RMS, "thd": Part.THD, "h": Part.MAGNITUDE}
-_PARTS |= {"p": Part.PERCENT, "pmax": Part.PERCENT}
+_PARTS |= {"p": Part.PERCENT, "pmax": Part.PERCENT, "deg": Part.ANGLE}
 _STATISTICS = {"min": Statistic.MINIMUM, "max": Statistic.MAXIMUM, "pmax": Statistic.MAXIMUM}
 
 
@@ -54,7 +54,7 @@ def _channel(name):
 
 
 def write_busy_days(path, count=288, start=START):
-    """At 10 kV and 150 MVA: Smelter's fifth harmonic makes the bus's, and Bakery's has nothing to do with it."""
+    """At 10 kV and 150 MVA: Smelter's fifth harmonic makes the bus's, and Bakery's is unrelated."""
     random = np.random.default_rng(4)
     smelter_a, bakery_a = random.uniform(40, 90, count), random.uniform(1.2345, 2, count)
     columns = {"time": [(start + timedelta(minutes=10 * n)).isoformat() for n in range(count)]}

@@ -23,6 +23,8 @@ from engine.wiring import Finding, Severity
 from frontend.figures import results as figures
 from frontend.figures.trends import doses
 
+_DECIDED = {Verdict.EXCEEDS, Verdict.WITHIN}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -84,7 +86,9 @@ def overview(
     return {
         "summary": summary.bus,
         "answer": answer(summary, whole_bus=user.is_analyst),
+        "line_voltage_v": 3**0.5 * summary.bus.fundamental_voltage_v,
         "tone": _tone(summary),
+        "decided": bool(_verdicts(summary) & _DECIDED),
         "doubts": doubts(analysis, summary.bus, keys),
         "levels": [_level(key, summary.bus, setup) for key in keys],
         "totals": [_level("thd", summary.bus, setup)] if summary.bus.thd else [],
@@ -127,9 +131,13 @@ def provenance(user: User, analysis: Analysis) -> dict[str, Any]:
     }
 
 
+def _verdicts(summary: Summary) -> set[Verdict | None]:
+    return {cell.verdict for each in summary.connections for cell in each.cells.values()}
+
+
 def _tone(summary: Summary) -> Verdict:
-    verdicts = {cell.verdict for each in summary.connections for cell in each.cells.values()}
-    if summary.bus.trend_period_s and summary.bus.judged and not verdicts & {Verdict.EXCEEDS, Verdict.WITHIN}:
+    verdicts = _verdicts(summary)
+    if summary.bus.trend_period_s and summary.bus.judged and not verdicts & _DECIDED:
         passes = {level.tally.passes for level in summary.bus.indices.values()} - {None}
         verdicts = {Verdict.WITHIN if each else Verdict.EXCEEDS for each in passes}
     return next(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.common import Bools, Reals
+from engine.formats import Part, Recording
 from engine.metering import runs
 from engine.metering.runs import Samples
 
@@ -37,6 +38,14 @@ def disturbed(rms_pu: Reals) -> Bools:
     dip = _latched((rms_pu < DIP).any(axis=0), (rms_pu >= DIP + HYSTERESIS).all(axis=0))
     swell = _latched((rms_pu > SWELL).any(axis=0), (rms_pu <= SWELL - HYSTERESIS).all(axis=0))
     return dip | swell
+
+
+def instruments_flags(recording: Recording, first: int, stop: int) -> Bools:
+    """Which of a table's rows the instrument itself flagged."""
+    columns = [index for index, each in enumerate(recording.channels) if each.part is Part.FLAG]
+    if not columns:
+        return np.zeros(stop - first, bool)
+    return np.asarray((np.nan_to_num(recording.source.values(first, stop, columns)) != 0).any(axis=0))
 
 
 def touched(edges: Reals, starts: Reals, ends: Reals) -> Bools:

@@ -10,7 +10,7 @@ import numpy as np
 from engine.common import InputError, Message, Phasors, Problem, Reals, gettext_noop
 from engine.formats import Assignment, Part, Recording, Statistic
 from engine.metering.connections import Connection
-from engine.metering.flagging import disturbed
+from engine.metering.flagging import disturbed, instruments_flags
 from engine.metering.series import empty, without_repeats
 from engine.metering.signals import Slice, channels_of, primary_factor, to_text
 from engine.metering.windows import Windows
@@ -51,7 +51,7 @@ def meter_table(recording: Recording, connection: Connection, wanted: Slice) -> 
         start_us=times_us[inside],
         window_s=float(np.median(steps_s)) if len(steps_s) else recording.duration_s,
         frequency_hz=_frequency_hz(recording, begin, stop),
-        flagged=flagged[inside],
+        flagged=flagged[inside] | instruments_flags(recording, begin, stop),
         orders=orders,
         voltage_v=voltage_v,
         currents_a=currents_a,

@@ -109,7 +109,7 @@ def _joined(one: Trend, other: Trend) -> tuple[Trend, Bools]:
         stop_us=stop_us.max(axis=0),
         covered_s=np.where(apart, covered_s.sum(axis=0), covered_s.max(axis=0)),
         period_s=period_s.max(axis=0),
-        flagged=flagged.any(axis=0),
+        flagged=flagged[0] | flagged[1],
         series=series,
         unbalance_pct=one.unbalance_pct,
     )

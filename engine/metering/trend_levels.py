@@ -68,7 +68,7 @@ def trend_levels(trend: Trend, bus: BusSpec, thd_up_to: int) -> TrendLevels:
     levels_pct = {"u2": known(series.get(UNBALANCE), series.get(LINE_UNBALANCE))}
     if bus.wiring is Wiring.FOUR_WIRE:
         levels_pct["u0"] = known(series.get(Key(Part.ZERO_UNBALANCE)))
-    voltages_v = {key: values / 100 * reference_v for key, values in levels_pct.items()}
+    voltages_v: dict[str, Reals] = {key: values / 100 * reference_v for key, values in levels_pct.items()}
     for order in orders:
         by_set = [[Key(Part.PERCENT, phase, order) for phase in each] for each in sets]
         levels_pct[f"h{order}"] = known(*(_highest(map(series.get, keys)) for keys in by_set))

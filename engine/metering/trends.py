@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.common import Bools, BusSpec, Integers, Message, Reals, Wiring, gettext_noop
 from engine.formats import ChannelMap, Part, Phase, Recording, Statistic
-from engine.metering.flagging import DIP, SWELL
+from engine.metering.flagging import DIP, SWELL, instruments_flags
 from engine.metering.magnitudes import high_leg_shares, line_unbalance_pct
 from engine.metering.signals import to_us
 from engine.metering.trend_columns import LINES, PHASES, Column, Key, find_columns, read_columns
@@ -62,7 +62,9 @@ def meter_trend(recording: Recording, channel_map: ChannelMap, bus: BusSpec) -> 
     general, negative = read_columns(
         recording, {k: c for k, c in columns.items() if k.is_level or not k.phase}
     )
-    flagged = _flags(recording) | _disturbed(general, channel_map, bus, recording.samples)
+    flagged = instruments_flags(recording, 0, recording.samples) | _disturbed(
+        general, channel_map, bus, recording.samples
+    )
     general = {key: values for key, values in general.items() if key.statistic is Statistic.AVERAGE}
     general |= _from_lines(general, bus)
 
@@ -152,15 +154,6 @@ def _rms(values: Reals, firsts: Integers) -> Reals:
     squares = np.add.reduceat(np.where(known, values, 0) ** 2, firsts)
     # Rounded, so that rows which all equal a limit do not come out a hair above it.
     return np.round(np.sqrt(squares / np.where(counts > 0, counts, np.nan)), 12)
-
-
-def _flags(recording: Recording) -> Bools:
-    columns = [index for index, each in enumerate(recording.channels) if each.part is Part.FLAG]
-    if not columns:
-        return np.zeros(recording.samples, bool)
-    return np.asarray(
-        (np.nan_to_num(recording.source.values(0, recording.samples, columns)) != 0).any(axis=0)
-    )
 
 
 def _disturbed(rows: Mapping[Key, Reals], channel_map: ChannelMap, bus: BusSpec, count: int) -> Bools:

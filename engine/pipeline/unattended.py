@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 from engine import wiring as checks
 from engine.common import BusSpec, InputError, Message, Problem, Wiring, gettext_noop
@@ -80,6 +81,7 @@ def unattended(
 ) -> Unattended:
     """What is not given is guessed. Of `channel_map`, each recording takes the signals that it has."""
     surveys = [checks.survey(recording) for recording in recordings]
+    recordings, surveys, left_out = _without_snippets(recordings, surveys)
     given = [channel_map and _share(channel_map, survey, surveys) for survey in surveys]
     guessed = [
         checks.guess_bus(survey, nominal_kv, each) for survey, each in zip(surveys, given, strict=True)
@@ -99,10 +101,25 @@ def unattended(
         proposal = checks.Proposal(each, ()) if each else checks.propose(survey, bus)
         maps.append(proposal.channel_map)
         guesses += proposal.guesses
+    guesses += left_out
     if time_zone is None and any(each.dated and each.start.tzinfo is None for each in recordings):
         guesses.append(Message("assumed_utc", gettext_noop("Took clock times that state no zone as UTC.")))
     _check_feeders(bus.supplies, [name for each in maps for name in each.feeders])
     return Unattended(bus, tuple(zip(recordings, surveys, maps, strict=True)), tuple(dict.fromkeys(guesses)))
+
+
+def _without_snippets(
+    recordings: Sequence[Recording], surveys: list[checks.Survey]
+) -> tuple[Sequence[Recording], list[checks.Survey], list[Message]]:
+    """Analysers store a few cycles of each event beside their trends. Those must not stop the analysis."""
+    short = [each.too_short or each.too_slow for each in surveys]
+    if not any(short) or not any(each.is_trend and each.has_voltage for each in surveys):
+        return recordings, surveys, []
+    names = [each.name for each in compress(recordings, short)]
+    text = gettext_noop("Left out, because they hold no complete window of waveforms: %(names)s.")
+    note = Message("snippets_left_out", text, names="; ".join(names[:12] + ["…"] * (len(names) > 12)))
+    kept = [not each for each in short]
+    return list(compress(recordings, kept)), list(compress(surveys, kept)), [note]
 
 
 def _share(channel_map: ChannelMap, survey: checks.Survey, surveys: Sequence[checks.Survey]) -> ChannelMap:

@@ -17,6 +17,7 @@ from engine.wiring.glimpses import (
 from engine.wiring.surveys import Content
 
 _ROWS_TRIED = 4  # At each moment, in case the first is blank.
+_OF_PHASORS = (Part.MAGNITUDE, Part.PERCENT, Part.ANGLE)
 
 _Columns = dict[tuple[Part, int | None], int]
 """Where one signal's parts and orders are among the recording's channels."""
@@ -25,7 +26,7 @@ _Columns = dict[tuple[Part, int | None], int]
 def glimpse_table(recording: Recording) -> Glimpses:
     signals: dict[str, _Columns] = {}
     for index, channel in enumerate(recording.channels):
-        if channel.signal and channel.part is not Part.OTHER and channel.statistic is Statistic.AVERAGE:
+        if channel.part in _OF_PHASORS and channel.statistic is Statistic.AVERAGE:
             signals.setdefault(channel.signal, {}).setdefault((channel.part, channel.order), index)
     moments_s, values = _read(recording)
     mains = [_main_column(columns) for columns in signals.values()]
@@ -66,7 +67,7 @@ def _read(recording: Recording) -> tuple[Reals, Reals]:
 
 def _main_column(columns: _Columns) -> int:
     """The fundamental's magnitude, else the RMS value, else whatever comes first."""
-    keys = [(Part.MAGNITUDE, 1), (Part.MAGNITUDE, None), (Part.RMS, None), *columns]
+    keys = [(Part.MAGNITUDE, 1), (Part.MAGNITUDE, None), *columns]
     return next(columns[key] for key in keys if key in columns)
 
 

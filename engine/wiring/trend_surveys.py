@@ -11,7 +11,8 @@ from engine.wiring.surveys import Content, SignalSurvey, Survey
 
 _POINTS = 300
 _VALUES_AT_ONCE = 4_000_000
-_QUANTITIES = {"U": Quantity.VOLTAGE, "I": Quantity.CURRENT}
+_BY_UNIT = {"V": Quantity.VOLTAGE, "A": Quantity.CURRENT}
+_BY_SYMBOL = {"U": Quantity.VOLTAGE, "I": Quantity.CURRENT}
 _OF_A_SIGNAL = (Part.RMS, Part.MAGNITUDE, Part.PERCENT, Part.THD)
 _OF_THE_VOLTAGE = (Part.NEGATIVE_UNBALANCE, Part.ZERO_UNBALANCE)
 
@@ -79,7 +80,8 @@ def _signal(name: str, columns: list[tuple[Channel, Reals]]) -> SignalSurvey:
     return SignalSurvey(
         name=name,
         unit=channel.unit,
-        quantity=_QUANTITIES.get(name.rpartition(":")[2][:1]),
+        # A signal that is only in percent has no unit to tell by.
+        quantity=_BY_UNIT.get(channel.si_unit) or _BY_SYMBOL.get(name.rpartition(":")[2][:1]),
         stated_ratio=float(channel.ratio),
         stated_phase=channel.phase,
         circuit=channel.circuit,

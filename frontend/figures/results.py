@@ -212,6 +212,9 @@ def _markers(
 def _component_axis(keys: Sequence[str]) -> dict[str, Any]:
     """Where there are many orders, the even ones go unlabelled."""
     labelled = [key for key in keys if len(keys) <= 20 or key == "thd" or Component.from_key(key).order % 2]
+    if len(keys) > 20 and keys[-1] == "thd":
+        # Its label is as wide as several orders.
+        labelled = [key for key in labelled if key not in keys[-4:-1]]
     return {
         "title": _("Unbalance, and harmonic order"),
         "tickvals": [keys.index(key) for key in labelled],

@@ -22,6 +22,8 @@ def test_a_trend_goes_the_whole_way(recordings, visit, look, folder, kv, wiring,
     describe_bus(page, folder, kv, wiring, short_circuit_mva="5")
     open_campaign(page, folder)
     upload(page, *(recordings / folder).iterdir())
+    if folder.startswith("export"):
+        press(page, "Confirm the columns")
     expect_heading(page, "Which channel is which?")
     for number in range(9):
         if page.get_by_role("button", name="Confirm and analyse").count():
@@ -38,4 +40,4 @@ def test_a_trend_goes_the_whole_way(recordings, visit, look, folder, kv, wiring,
     if folder != "export-30s":
         with page.expect_navigation():
             page.get_by_label("What to draw").select_option("thd")
-        expect(page.locator("#trend .legendtext").first).to_have_text("THD")
+        expect(page.locator("#trend ~ figure .legendtext").first).to_have_text("THD")

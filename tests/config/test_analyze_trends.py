@@ -65,7 +65,7 @@ def test_the_polish_export(analyze, recordings):
     paths = sorted((recordings / "export-poland").iterdir())
     result = analyze(paths, 0.4)
     options = {"separator": ";", "decimal_comma": True, "null_values": " ", "infer_schema_length": None}
-    general, harmonics = (pl.read_csv(path, **options) for path in paths)
+    general, harmonics = (pl.read_csv(path, **options).drop_nulls("Date") for path in paths)
     valid = steady(general, "UL[123]", 400 / 3**0.5) & general["Flagging"].is_null().to_numpy()
     assert [not each["flagged"] for each in result["intervals"]] == valid.tolist()
     for order in range(2, 51):

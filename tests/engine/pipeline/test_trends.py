@@ -9,7 +9,7 @@ import pytest
 from engine import pipeline, wiring
 from engine.common import BusSpec, InputError, Wiring, to_sequences
 from engine.compliance import bus_limits
-from engine.formats import InputFile, read
+from engine.formats import InputFile, RecordKind, read
 from engine.metering import line_unbalance_pct
 from tests import simulated
 from tests.trends import START, three, trend
@@ -233,6 +233,14 @@ def test_phasors_have_doses_too(tmp_path):
     assert (day.covered_s, day.step_s, day.doses.long_term) == pytest.approx((1800, 3, 1.5))
 
 
+def test_a_flag_column_flags_phasors_too():
+    recording = trend(
+        three("h1", 230) | three("deg1", 0) | {"Ub deg1": -120, "Uc deg1": 120, "flag": [0, 1, 0]}, 3
+    )
+    intervals, _ = run(replace(recording, kind=RecordKind.PHASORS))
+    assert [each.bus.flagged_windows for each in intervals] == [0, 1, 0]
+
+
 def test_beside_a_trend_phasors_still_give_verdicts_and_the_longer_record_the_level(tmp_path):
     short = phasors(tmp_path, simulated.signals(simulated.fifth_harmonic()))
     long = trend(three("rms", 10_000, LINES) | three("p5", 5, LINES), start=START - timedelta(hours=1))
@@ -242,6 +250,14 @@ def test_beside_a_trend_phasors_still_give_verdicts_and_the_longer_record_the_le
     assert (both.bus.levels["h5"].level_pct, both.bus.levels["h5"].responsible) == (5, ("customers",))
     assert pipeline.answer(summary)[0] == "Smelter exceeds its limit on order 5."
     assert "kinds_conflict" not in codes(summary.bus.notes)
+
+
+def test_a_few_cycles_of_waveforms_beside_a_trend_are_left_out_and_named(tmp_path):
+    files = simulated.write_waveforms(tmp_path / "event.cfg", simulated.signals(simulated.fifth_harmonic(1)))
+    (snippet,) = read([InputFile(each.name, each) for each in files], tmp_path).recordings
+    draft = pipeline.unattended([snippet, trend(three("rms", 10_000, LINES))], 10)
+    assert [each.is_trend for each in draft.sources()] == [True]
+    assert any(each.code == "snippets_left_out" and snippet.name in each for each in draft.guesses)
 
 
 def test_a_trend_that_contradicts_phasors_of_the_same_time_is_reported(tmp_path):

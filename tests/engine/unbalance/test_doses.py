@@ -1,4 +1,4 @@
-"""The cases are derived from the definitions of Kurennyi and others, and confirmed by integrating their ODE."""
+"""The cases follow from the definitions of Kurennyi and others, and were confirmed by ODE integration."""
 
 import json
 from datetime import UTC, date, datetime

@@ -72,7 +72,7 @@ def test_what_a_table_lacks_is_a_warning(checked, lose, columns, code, words):
 
 @pytest.mark.parametrize(
     ("columns", "code"),
-    [(".*_deg", "no_angles"), (".*h1_deg", "no_angle_reference"), ("Uc_h1_.*", "no_angle_reference")],
+    [(".*h1_deg", "no_angle_reference"), ("Uc_h1_.*", "no_angle_reference")],
 )
 def test_a_table_without_an_angle_reference_is_an_error_of_the_record(checked, columns, code):
     _, (finding,) = checked(without(columns))

@@ -146,9 +146,9 @@ def test_a_phasor_tables_excerpt_is_rebuilt_with_its_harmonics():
     assert seen.feeders[0].active_power_w == pytest.approx(1.5e6, rel=1e-3)
 
 
-def test_a_trend_is_mapped_and_previewed_but_cannot_be_analysed():
+def test_a_trend_is_mapped_and_previewed_and_its_lack_of_angles_is_no_error():
     found = survey(table(RecordKind.TREND, [Part.MAGNITUDE, Part.PERCENT]))
     channel_map = propose(found, THREE_WIRE).channel_map
     assert list(channel_map.feeders) == ["Mill"]
-    assert [each.severity for each in check(found, channel_map, THREE_WIRE)] == [Severity.ERROR]
+    assert [each.severity for each in check(found, channel_map, THREE_WIRE)] == [Severity.NOTE]
     assert preview(found, channel_map).line_voltage_v == pytest.approx(10e3, rel=1e-3)
