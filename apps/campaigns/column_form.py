@@ -21,7 +21,7 @@ _IGNORE = "ignore"
 _PARTS = [
     (Part.RMS, _("RMS")),
     (Part.MAGNITUDE, _("Harmonic, in V or A")),
-    (Part.PERCENT, _("Harmonic, in % of order 1")),
+    (Part.PERCENT, _("Harmonic, in percent")),
     (Part.ANGLE, _("Angle")),
     (Part.THD, _("THD")),
     (Part.PST, _("Flicker Pst")),
@@ -92,7 +92,8 @@ class GroupForm(forms.Form):
         for name, kind in (("part", Part), ("statistic", Statistic)):
             if name in given:
                 given[name] = kind(given[name])
-        return replace(self.group.correction, **given, **({"ignore": False} if "part" in given else {}))
+        ignore = self.group.correction.ignore and "part" not in given
+        return replace(self.group.correction, **given, ignore=ignore)
 
     def clean(self) -> None:
         if self.errors or not self.has_changed() or (correction := self.correction()).ignore:

@@ -92,9 +92,10 @@ class UploadForm(forms.Form):
         return [field for field in self if field.name != "chosen"]
 
     def read_options(self) -> ReadOptions:
-        return ReadOptions(
-            **{field.name: self.cleaned_data[field.name] or None for field in self.option_fields()}
-        )
+        given: dict[str, Any] = {
+            each.name: self.cleaned_data[each.name] or None for each in self.option_fields()
+        }
+        return ReadOptions(**given)
 
 
 class ReadAgainForm(UploadForm):

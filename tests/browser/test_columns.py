@@ -39,7 +39,7 @@ def test_a_correction_is_saved_and_recognised_next_time(visit, look, tmp_path):
     expect_heading(page, "What do the columns hold?")
     page.get_by_text("2 groups that are not analysed").click()
     look_at_both("columns")
-    group = page.get_by_role("group", name="Volts Harmonics{order} {phase} Avg")
+    group = page.get_by_role("region", name="Volts Harmonics{order} {phase} Avg")
     expect(group).to_contain_text("72 columns")
     group.get_by_label("Holds").select_option("magnitude")
     group.get_by_label("Unit").fill("V")

@@ -17,6 +17,7 @@ from engine.formats.tables.grid import HEAD_ROWS, Batch
 from engine.formats.text import choose_encoding, count_of, text_blocks
 
 _SAMPLE_BYTES = 2**18
+_USUAL_MISSING = [" ", "-", "--", "---", "----", "- - -"]
 
 
 def text_grids(path: Path, encoding: str | None, report: Report) -> Iterator[TextGrid]:
@@ -78,6 +79,8 @@ class TextGrid:
         # Until the mark is known the caller is only looking for it, and a little text will do.
         for block in self._blocks(header + 1, 0 if mark else _SAMPLE_BYTES):
             batch = self._tidy(block, line, len(names), as_text, mark) if mark else None
+            if mark and not batch:
+                batch = self._tidy(block, line, len(names), as_text, mark, _USUAL_MISSING)
             yield batch or self._untidy(block, line, names)
             line += len(batch.rows) if batch else block.count(b"\n")
 
@@ -96,20 +99,32 @@ class TextGrid:
         if held:
             yield held
 
-    def _tidy(self, block: bytes, line: int, width: int, as_text: Collection[int], mark: str) -> Batch | None:
+    def _tidy(
+        self,
+        block: bytes,
+        line: int,
+        width: int,
+        as_text: Collection[int],
+        mark: str,
+        missing: list[str] | None = None,
+    ) -> Batch | None:
         """The quick way, for a block of full rows of plain numbers."""
-        if mark == self.separator:
+        if mark == self.separator or (b'"' in block and count_of('"', block) % 2):
             return None
         try:
             frame = pl.read_csv(
                 block,
                 has_header=False,
                 separator=self.separator,
+                null_values=missing,
                 decimal_comma=mark == ",",
                 schema={str(index): pl.String if index in as_text else pl.Float64 for index in range(width)},
             )
-        except pl.exceptions.PolarsError:
-            return None
+        except BaseException as error:
+            # A stray quotation mark can make it panic, and that class cannot be imported.
+            if isinstance(error, pl.exceptions.PolarsError) or type(error).__name__ == "PanicException":
+                return None
+            raise
         cells = {index: frame.to_series(index) for index in as_text}
 
         def outside_text(character: str) -> int:

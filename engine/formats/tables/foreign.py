@@ -135,7 +135,9 @@ def layout_of(plan: Plan, report: Report) -> Layout:
         meaning = found.corrected(guess.meaning) if found else guess.meaning
         meaning = replace(meaning, part=Part.OTHER) if lack(meaning) else meaning
         channel = channels[index] = _channel(heading.names[index], meaning)
-        if correction.part is None and (guess.bare or _may_be_samples(guess, index, heading)):
+        if correction.part is None and (
+            (guess.bare and meaning.part is Part.RMS) or _may_be_samples(guess, index, heading)
+        ):
             bare.add(index)
         if meaning.part is Part.MAGNITUDE and any(map(is_complex, heading.samples[index])):
             angles[index] = len(heading.names) + len(angles)

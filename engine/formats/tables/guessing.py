@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from engine.formats.recording import Part
 from engine.formats.tables.complex_cells import is_complex
-from engine.formats.tables.meanings import OF_A_SIGNAL, OF_AN_ORDER, UNBALANCES, Guess, guess
+from engine.formats.tables.meanings import BASE_UNITS, OF_A_SIGNAL, OF_AN_ORDER, UNBALANCES, Guess, guess
 from engine.formats.tables.vocabulary import Role, tokens
 
 _LETTERS = str.maketrans("123rst", "abcabc")
@@ -34,8 +34,9 @@ def guess_columns(
     _settle_phases(guesses)
     for index, each in guesses.items():
         if any(map(is_complex, samples[index])) and (each.bare or each.meaning.part is Part.MAGNITUDE):
-            unit = each.meaning.unit or {"U": "V", "I": "A"}[each.meaning.quantity]
+            unit = each.meaning.unit or BASE_UNITS[each.meaning.quantity]
             _change(guesses, index, part=Part.MAGNITUDE, order=each.meaning.order or 1, unit=unit)
+    _settle_fundamentals(guesses)
     assumed = _settle_units(guesses, samples)
     counts = Counter(replace(each.meaning, unit="") for each in guesses.values())
     twins = [index for index, each in guesses.items() if counts[replace(each.meaning, unit="")] > 1]
@@ -64,6 +65,10 @@ def _in_context(name: str, sheet: str) -> Guess:
     if not excluded and (Role.UNKNOWN in roles or not roles - {Role.NUMBER, Role.FILLER}):
         return alone
     together = guess(f"{sheet} {name}")
+    # On a sheet called `Flicker`, `UL1` is no voltage.
+    vague = alone.bare and not alone.meaning.unit and roles & {Role.MARK, Role.VETO}
+    if vague and not excluded:
+        return together
     if excluded:
         return replace(together, meaning=replace(together.meaning, part=Part.OTHER))
     return alone if together.meaning.part is Part.OTHER and alone.meaning.part is not Part.OTHER else together
@@ -147,7 +152,7 @@ def _settle_phases(guesses: dict[int, Guess]) -> None:
         phase = spelt.translate(_RED_YELLOW_BLUE if {"r", "y"} <= letters else _LETTERS)
         if set(spelt) & set("rst") and (len(letters & set("rsty")) < 2 or not meaning.quantity):
             phase = "?"
-        if len(phase) == 2:
+        if len(phase) > 1:
             reversed_angle = meaning.part is Part.ANGLE and _LINES.get(phase) != phase
             phase = "?" if reversed_angle else _LINES.get(phase, "?")
         if not phase and meaning.part in OF_A_SIGNAL:
@@ -157,6 +162,20 @@ def _settle_phases(guesses: dict[int, Guess]) -> None:
             _change(guesses, index, phase="", part=Part.OTHER)
         else:
             _change(guesses, index, phase=phase)
+
+
+def _settle_fundamentals(guesses: dict[int, Guess]) -> None:
+    """`Va mag` beside `Va angle` is a phasor."""
+    firsts = {
+        (meaning.feeder, meaning.quantity, meaning.phase, meaning.part)
+        for each in guesses.values()
+        if (meaning := each.meaning).order == 1
+    }
+    for index, each in _known(guesses).items():
+        signal = each.meaning.feeder, each.meaning.quantity, each.meaning.phase
+        if each.bare and (*signal, Part.ANGLE) in firsts and (*signal, Part.MAGNITUDE) not in firsts:
+            unit = each.meaning.unit or BASE_UNITS[each.meaning.quantity]
+            _change(guesses, index, part=Part.MAGNITUDE, order=1, unit=unit)
 
 
 def _settle_units(guesses: dict[int, Guess], samples: dict[int, list[str]]) -> set[int]:

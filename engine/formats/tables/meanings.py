@@ -63,6 +63,7 @@ def guess(name: str) -> Guess:
     if feeder and not any(each.role is Role.VETO for each in words):
         veto = ""
     unit, words = _without_unit(name, words)
+    clear = bool(unit) or not _may_be_angle(name, words)
     phase, numbered, words = _without_phase(name, _with_amperes(name, words))
     numbers = [each for each in words if each.role is Role.NUMBER]
     marks = _values(words, Role.MARK)
@@ -80,12 +81,14 @@ def guess(name: str) -> Guess:
     )
     if not veto and (unbalance := _unbalance(name, words, marks, phase, meaning)):
         return Guess(name, unbalance, label, numbered=numbered)
-    clear = not veto and len(quantities) < 2 and len(statistics) < 2 and len(numbers) == bool(order)
+    clear &= not veto and len(quantities) < 2 and len(statistics) < 2 and len(numbers) == bool(order)
     clear &= not any(each.role in (Role.UNKNOWN, Role.PHASE, Role.UNIT) for each in words)
     # IH5 is the current's harmonic, but beside another quantity's letter it is an interharmonic.
     clear &= not re.search(r"(?i)(?<![a-z])ih", name) or sum(w.role is Role.QUANTITY for w in words) < 2
-    if clear:
-        meaning = _with_part(meaning, min(quantities, default=meaning.quantity), marks)
+    quantity = min(quantities, default={"W": "P", "var": "Q"}.get(unit_kind(unit), meaning.quantity))
+    clear &= quantity in ("P", "Q") or "power" not in _values(words, Role.FILLER)
+    if clear and (phase or not label):
+        meaning = _with_part(meaning, quantity, marks)
     bare = meaning.part is Part.RMS and not marks and not statistics
     # Without a quantity, S is the apparent power.
     phase = None if meaning.phase in ("r", "s", "t") and not (quantities or marks - {"total"}) else phase
@@ -159,6 +162,19 @@ def _without_unit(name: str, words: list[Token]) -> tuple[str, list[Token]]:
     return "", words
 
 
+def _may_be_angle(name: str, words: list[Token]) -> bool:
+    """`U L1 phase` is an angle, unlike `U phase L1`, `U ph-n` and `Phase voltage L1`."""
+    for word, following in zip(words, [*words[1:], None], strict=False):
+        hyphened = "-" in (name[word.start - 1 : word.start], name[word.stop : word.stop + 1])
+        explained = following and (
+            following.role in (Role.PHASE, Role.NUMBER)
+            or (following.role is Role.QUANTITY and following.stop - following.start > 2)
+        )
+        if word.role is Role.FILLER and word.value == "phase" and not hyphened and not explained:
+            return True
+    return False
+
+
 def _with_amperes(name: str, words: list[Token]) -> list[Token]:
     """Some makers call the current A: `A1 RMS`, `Arms L1`, `THD A B`."""
     if _values(words, Role.QUANTITY):
@@ -205,7 +221,7 @@ def _without_phase(name: str, words: list[Token]) -> tuple[Token | None, bool, l
 
 def _takes_a_digit(name: str, before: Token, digit: Token) -> bool:
     if before.role is Role.FILLER:
-        return name[before.start : before.stop].lower() in ("ph", "phase", "fase", "faza", "фаза")
+        return before.value == "phase"
     if before.role is Role.STATISTIC:
         return before.stop == digit.start and name[before.start - 1 : before.start].isalpha()
     named = before.role is Role.QUANTITY or before.value in ("thd", "pst", "plt", "rms", "fundamental")
@@ -250,9 +266,9 @@ def _with_part(meaning: Meaning, quantity: str, marks: set[str]) -> Meaning:
         part = power if stated and marks <= {"total"} and order is None else part
     elif quantity == "F" or (not quantity and unit == "Hz"):
         part = Part.FREQUENCY if not marks and order is None and unit in ("", "Hz") else part
-    elif marks in ({"pst"}, {"plt"}):
+    elif marks - {"flicker"} in ({"pst"}, {"plt"}):
         if quantity != "I" and order is None and not unit:
-            return replace(meaning, quantity="U", part=Part(min(marks)))
+            return replace(meaning, quantity="U", part=Part(max(marks)))
     elif order is None and marks in ({"thd"}, {"coefficient"}, {"thd", "total"}):
         part = Part.THD if unit in ("", "%") and (quantity or "thd" in marks) else part
     elif not quantity:

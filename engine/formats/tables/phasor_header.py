@@ -28,6 +28,8 @@ _LOOKALIKES = str.maketrans("авс", "abc")
 def recognise(head: list[list[str]], report: Report) -> Layout | None:
     """None if no row of `head` is our header."""
     for header, row in enumerate(head):
+        if "h" not in "".join(row).lower():
+            continue
         names = [_trimmed(cell) for cell in row]
         if any(_TIME.fullmatch(name.lower()) or name.lower() in _DATE for name in names) and any(
             _channel(name, {}) for name in names

@@ -129,6 +129,9 @@ def _choose(
             return grid, None, plan
         return grid, layout, plan
     for grid in grids:
+        # A space splits any header, at length.
+        if grid is grids[-1] and any(each.heading.even and each.times for _, each in plans):
+            break
         head = grid.head
         if max(map(len, head), default=0) <= limits.MAX_CHANNELS:
             rows = (1,) if isinstance(grid, ParquetGrid) else None

@@ -48,6 +48,7 @@ _WORDS = {
         "coefficient": "k к",
         "pst": "pst",
         "plt": "plt",
+        "flicker": "flicker фликер*",
         "rms": "rms trms eff действующ* скз 有效值",
         "fundamental": "fund fnd fundamental* 基波",
         "angle": "ang angle* ángulo angulo phi φ ϕ fi winkel kąt угол 相角",
@@ -80,8 +81,9 @@ _WORDS = {
         "var": "var kvar mvar вар квар мвар",
     },
     Role.FILLER: {
-        "": "ph phase fase faza фаза фазы ф 相 次 value wert mag magnitude order of de power leistung moc "
-        "potencia potência мощность 功率 flicker фликер* to ln ll",
+        "": "相 次 value wert mag magnitude order de of to ln ll",
+        "phase": "ph phase fase faza фаза фазы ф",
+        "power": "power leistung moc potencia potência мощность 功率",
     },
     Role.VETO: {
         "between": "inter* ihar* zwischen* między* miedzy* интер* меж* 间谐波 subharm* supra*",

@@ -159,3 +159,10 @@ def test_a_customer_gets_neither_columns_nor_profiles(send, submit, client, smel
     assert (
         client.post("/api/v1/profiles/", {"profile": profile.document}, "application/json").status_code == 403
     )
+
+
+@pytest.mark.parametrize("name", ["mhkit", "export-poland", "export-costa-rica", "export-30s"])
+def test_a_real_exports_guesses_can_be_confirmed_as_they_are(post, submit, campaign, recordings, name):
+    files = [SimpleUploadedFile(each.name, each.read_bytes()) for each in (recordings / name).iterdir()]
+    page = post(reverse("campaigns:upload_new", args=[campaign.pk]), {"chosen": files, "time_zone": "UTC"})
+    assert submit(page).context["recording"] == Recording.objects.get()

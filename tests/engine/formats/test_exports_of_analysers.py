@@ -235,6 +235,7 @@ def test_a_workbook_with_a_sheet_for_each_quantity_is_one_recording(folder, writ
         "Settings": [["Instrument", "Simulated"], ["Start", START], ["Ratio", 100]],
         "Voltage": sheet(230, "L1", "L2"),
         "Current": sheet(5, "L1", "L2"),
+        "Flicker": sheet(1, "UL1", "UL2"),
         "Interharmonics": sheet(1, "U H5 L1 [%]", "U H5 L2 [%]"),
     }
     recording, values, warnings = folder.one({"t": write(sheets)})
@@ -244,7 +245,7 @@ def test_a_workbook_with_a_sheet_for_each_quantity_is_one_recording(folder, writ
         "Ia": [5, 6, 7],
         "Ib": [9] * 3,
     }
-    assert "Settings, Interharmonics" in warnings["sheets_skipped"]
+    assert "Settings, Flicker, Interharmonics" in warnings["sheets_skipped"]
 
 
 def test_tables_with_the_same_times_join_by_columns_and_say_what_each_lacks(folder):

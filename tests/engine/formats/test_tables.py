@@ -187,6 +187,7 @@ def test_every_bad_cell_is_reported_with_its_place(folder):
         (CLEAN.replace("00.2,", "00.2Z,").replace("00.4,", "00.4Z,"), "mixed_zones"),
         (CLEAN.replace("Цех:Ia_h5_A", "ua_h1_kV"), "repeated_column"),
         (CLEAN.replace("0.5", '"0.5'), "bad_quotes"),
+        (CLEAN.replace("170\n", '"'), "bad_quotes"),
         (HEADER + ROWS[0] + HEADER.replace("Ua", "Ub") + ROWS[1], "header_changes"),
         ("when,Ua_h1_V\n1,2\n", "unknown_layout"),
     ],
