@@ -78,7 +78,7 @@ def _voltage_count(
     elif accompanied:
         cause = Message("voltage_elsewhere", gettext_noop("No voltage of this trend is mapped."))
         template = gettext_noop(
-            "Its other values are used where another trend has the voltage at the same time."
+            "Any currents, unbalance and flags in it are used where another trend has the voltage."
         )
         yield Finding(Severity.NOTE, cause, Message("joined_by_time", template))
     elif any(each.quantity is Quantity.VOLTAGE and each.is_ac for each in survey.signals):
