@@ -28,7 +28,7 @@ LOOKS: dict[Verdict | None, Look] = {
 
 LABELS: dict[object, Any] = {
     Basis.MEASURED: _("Measured in this interval"),
-    Basis.LENT: _("Lent by a longer span"),
+    Basis.LENT: _("Lent by neighbouring intervals"),
     Basis.SWITCHING_TEST: _("From a switching test"),
     Basis.DECLARED: _("Declared by an analyst"),
     Rejection.MISSING: _("Not recorded"),
@@ -38,8 +38,9 @@ LABELS: dict[object, Any] = {
     Rejection.OUTLIER: _("Outlier"),
     Party.CUSTOMERS: _("Customers"),
     Party.SUPPLY: _("The operator: supply"),
+    Party.UNMETERED: _("The supply, or an unmetered feeder"),
     Party.RESONANCE: _("The operator: resonance"),
-    Party.NETWORK: _("The operator: supply or resonance"),
+    Party.NETWORK: _("No metered customer"),
     Party.UNKNOWN: _("Cannot tell"),
 }
 

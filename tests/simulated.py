@@ -93,7 +93,7 @@ def write_table(path, found, start=START, step_s=0.2):
     columns = {"time": [(start + timedelta(seconds=step_s * n)).isoformat() for n in range(count)]}
     for name, orders in found.items():
         for order, values in orders.items():
-            columns[f"{name}_h{order}_{'A' if ':I' in name else 'V'}"] = np.abs(values)
+            columns[f"{name}_h{order}_{'V' if name.rpartition(':')[2][0] == 'U' else 'A'}"] = np.abs(values)
             columns[f"{name}_h{order}_deg"] = np.angle(values, deg=True)
     pl.DataFrame(columns).write_csv(path, float_precision=5)
     return path

@@ -7,13 +7,16 @@ from typing import Any
 from uuid import uuid4
 
 from django.db import transaction
+from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.campaigns import mapping
-from apps.campaigns.models import Analysis, AnalysisInput, Campaign, Declaration, Member, Recording
+from apps.campaigns.models import Analysis, AnalysisInput, Campaign, Declaration, Member, Recording, Verdict
+from apps.campaigns.models.declarations import DeclarationQuerySet
 from apps.common.wording import storable
 from apps.jobs.work import cancel, enqueue
 from engine import __version__, wiring
+from engine.attribution import Basis
 from engine.common import InputError, Message, Problem, gettext_noop
 from engine.compliance import bus_limits
 from engine.formats import map_to_json
@@ -49,6 +52,27 @@ def start_analysis(campaign: Campaign, user: User | None) -> Analysis:
         connection, _ = analysis.connections.get_or_create(name=feeder.ring or feeder.name, role=feeder.role)
         Member.objects.create(connection=connection, feeder=feeder)
     return analysis
+
+
+@transaction.atomic
+def withdraw(declarations: DeclarationQuerySet, user: User) -> list[Problem]:
+    """Campaigns whose result rests on them are analysed again. Returns what prevents that."""
+    standing = declarations.filter(withdrawn_at=None)
+    verdicts = Verdict.objects.filter(
+        connection__feeders__in=standing.values("feeder"),
+        component__in=standing.values("component"),
+        stored_judgement__basis__in=[Basis.DECLARED.value, Basis.SWITCHING_TEST.value],
+    )
+    analyses = Analysis.objects.standing().filter(pk__in=verdicts.values("connection__analysis"))
+    campaigns = list(Campaign.objects.filter(pk__in=analyses.values("campaign")))
+    standing.update(withdrawn_at=timezone.now(), withdrawn_by=user)
+    problems: list[Problem] = []
+    for campaign in campaigns:
+        try:
+            start_analysis(campaign, user)
+        except InputError as error:
+            problems += error.problems
+    return problems
 
 
 def current_setup(campaign: Campaign) -> Setup:

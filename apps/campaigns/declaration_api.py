@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.access import AnalystsOnly, user_of
-from apps.campaigns import switching
+from apps.campaigns import analysing, switching
 from apps.campaigns.models import Analysis, Declaration, SwitchingTest
 from apps.campaigns.models.declarations import validate_era
 from apps.campaigns.switching import Marks
@@ -60,7 +60,8 @@ class DeclarationViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: Any = None) -> Response:
-        Declaration.objects.filter(pk=self.get_object().pk).withdraw(user_of(request))
+        """Campaigns with a verdict that rests on it are analysed again."""
+        analysing.withdraw(Declaration.objects.filter(pk=self.get_object().pk), user_of(request))
         return Response(self.get_serializer(self.get_object()).data)
 
 

@@ -69,7 +69,7 @@ class MarksForm(forms.Form):
     def __init__(self, analysis: Analysis, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         names = analysis.connections.exclude(name="").values_list("name", flat=True)
-        choices = [("", _("Outside all metered feeders")), *((name, name) for name in names)]
+        choices = [("", _("In the network, or not known")), *((name, name) for name in names)]
         self.fields["inside"].choices = choices  # type: ignore[attr-defined]
 
     def marks(self) -> Marks:

@@ -60,7 +60,8 @@ def guess(recording: Recording) -> Draft:
     }
     if len(set(names.values())) < len(names):
         names = {name: name for name in names}
-    if len(names) == len(feeders) == 1 and [*names.values()] != feeders:
+    # Currents that the file gives another name may well be a neighbour's.
+    if [*names] == [wiring.UNNAMED_FEEDER] and len(feeders) == 1 and [*names.values()] != feeders:
         names = dict.fromkeys(names, feeders[0])
         text = gettext_noop("The one set of currents is taken as those of %(name)s, the bus's only feeder.")
         guesses += (Message("only_feeder", text, name=feeders[0]),)

@@ -27,9 +27,6 @@ from engine.pipeline import (
     summarise,
 )
 
-# What a customer may learn of who is responsible: the others would tell it a neighbour's verdict.
-_PUBLIC_PARTIES = (Party.RESONANCE, Party.NETWORK)
-
 
 def load_measurement(interval: Interval, orders: Iterable[int] | None = None) -> Measurement:
     return pipeline.load_measurement(interval.analysis.folder, interval.start, orders)
@@ -111,4 +108,5 @@ def summary_for(user: User, analysis: Analysis, interval: Interval | None = None
 
 
 def parties_for(user: User, parties: Iterable[Party]) -> list[Party]:
-    return [party for party in parties if user.is_analyst or party in _PUBLIC_PARTIES]
+    """Who is responsible, or who is not, would tell a customer its neighbours' verdicts."""
+    return list(parties) if user.is_analyst else []

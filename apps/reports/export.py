@@ -24,7 +24,7 @@ from apps.common.export import CONTENT_TYPES, Table, download, parts
 from engine.attribution import Allowance, Judgement
 from engine.attribution import Verdict as Outcome
 from engine.common import Component
-from engine.pipeline import Cell, allowance_of, compliance_json, connection_title
+from engine.pipeline import Cell, allowance_of, compliance_json, connection_title, doses_json, screening_json
 
 _FIGURES = ["verdict", "autonomous_voltage_v", "interval_low_v", "interval_high_v", "limit_v", "influence"]
 _FIGURES += ["basis", "indicative_voltage_v", "allowed_current_a", "cut_pct", "reason"]
@@ -102,6 +102,19 @@ def bus(user: User, analysis: Analysis) -> Table:
             "benefit": level and level.benefit,
             "responsible": " ".join(level.responsible if level else ()),
         }
+    return _of_dicts(rows)
+
+
+def screening(user: User, analysis: Analysis) -> Table:
+    by_feeder = screening_json(summary_for(user, analysis).connections)
+    return _of_dicts([{"feeder": name} | row for name, rows in by_feeder.items() for row in rows])
+
+
+def doses(user: User, analysis: Analysis) -> Table:
+    return _of_dicts(doses_json(summary_for(user, analysis).bus))
+
+
+def _of_dicts(rows: list[dict[str, Any]]) -> Table:
     header = list(dict.fromkeys(name for row in rows for name in row))
     return Table(header, ([row.get(name) for name in header] for row in rows))
 
@@ -114,7 +127,7 @@ def intervals(user: User, analysis: Analysis) -> Table:
             level.level_pct,
             limit.normal_pct if (limit := analysis.setup.limits.components.get(key)) else None,
             level.over_limit,
-            interval.bus.flagged_windows > 0,
+            interval.bus.flagged,
             interval.bus.duration_s,
             level.benefit,
             " ".join(parties_for(user, level.responsible)),
@@ -131,6 +144,8 @@ TABLES: dict[str, Callable[[User, Analysis], Table]] = {
     "verdicts": verdicts,
     "bus": bus,
     "intervals": intervals,
+    "screening": screening,
+    "doses": doses,
 }
 
 

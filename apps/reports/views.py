@@ -2,6 +2,7 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
+from django.db.models import Case, When
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
@@ -55,7 +56,9 @@ def analysis(request: UserRequest, pk: UUID) -> HttpResponse:
 def component(request: UserRequest, pk: UUID, key: str) -> HttpResponse:
     rows = Verdict.objects.visible_to(request.user).filter(connection=pk, component=key)
     start = _start(request)
-    chosen = rows.filter(interval__start=start) if start else rows.order_by("interval__start")
+    # Without an interval: the first one that exceeds, if any does.
+    unasked = rows.order_by(Case(When(verdict="exceeds", then=0), default=1), "interval__start")
+    chosen = rows.filter(interval__start=start) if start else unasked
     verdict = get_object_or_404(chosen.select_related("connection__analysis__campaign__bus", "interval")[:1])
     found = verdict.connection.analysis
     context = {

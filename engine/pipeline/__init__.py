@@ -1,7 +1,7 @@
 """The one way through: recordings, to windows, to 10-minute intervals, to verdicts."""
 
 from engine.pipeline.answer import THD, answer, listed
-from engine.pipeline.assessing import analyze, assess_interval, lend_stored
+from engine.pipeline.assessing import analyze, assess_interval, lend_stored, with_steps_at_tick
 from engine.pipeline.chain import MeasuringChain
 from engine.pipeline.comparison import (
     Comparison,
@@ -112,4 +112,5 @@ __all__ = [
     "unattended",
     "values_table",
     "vetted",
+    "with_steps_at_tick",
 ]

@@ -20,6 +20,7 @@ _FUNDAMENTAL_AGREEMENT = 0.03
 # Of the two fluctuations' summed power: 1 is unrelated, 0 identical.
 _LOCKED = 0.5
 _LEAST_COMMON = 20
+_MOST_TURN = float(np.radians(45))
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,10 @@ class Alignment:
 
     lag: int
     """Windows to add to those that its clock points to."""
-    offset_s: float | None
-    """How far its clock is ahead. None where the voltage is too steady to tell."""
+    offset_s: float
+    """How far its clock is ahead."""
+    phases_confirmed: bool
+    """Only unbalance shows whether its a, b, c are the reference's b, c, a: False without any."""
 
     def moved(self, phasors: Phasors, other: Windows, reference: Windows) -> Phasors:
         """The other's phasors on the reference's windows and orders, NaN where it has none."""
@@ -42,7 +45,7 @@ class Alignment:
 
 
 def align(reference: Windows, other: Windows) -> Alignment | None:
-    """Both on a regular grid. None where they share too little time, or did not see the same voltage."""
+    """Both on a regular grid. None unless the voltage itself shows that they saw the same, and when."""
     if len(reference.voltage_v) != len(other.voltage_v) or abs(other.window_s / reference.window_s - 1) > 0.1:
         return None
     orders = [order for order in reference.orders if order in other.orders]
@@ -56,14 +59,28 @@ def align(reference: Windows, other: Windows) -> Alignment | None:
     unlike = np.array(
         [_unlikeness(ours[strongest], theirs[strongest], _within(nearest + lag, other)) for lag in lags]
     )
-    locked = unlike.min() < _LOCKED and abs(lags[unlike.argmin()]) < reach
-    lag = int(lags[unlike.argmin()]) if locked else 0
+    lag = int(lags[unlike.argmin()])
+    if unlike.min() >= _LOCKED or abs(lag) == reach:
+        return None
     places = _within(nearest + lag, other)
     one, two = _pairs(ours, theirs, places)
     if one.shape[1] < _LEAST_COMMON or not _same_voltage(one, two):
         return None
+    # The fundamental's negative sequence follows the positive sequences of all the orders.
+    turn = _turn(one[len(orders)], two[len(orders)], abs(one[0].mean())) if len(one) > len(orders) else 0.0
+    if turn is not None and turn > _MOST_TURN:
+        return None
     offset_us = np.median(other.start_us[places[places >= 0]] - reference.start_us[places >= 0])
-    return Alignment(lag, float(offset_us) / 1e6 if locked else None)
+    return Alignment(lag, float(offset_us) / 1e6, phases_confirmed=turn is not None)
+
+
+def _turn(ours: Phasors, theirs: Phasors, fundamental_v: float) -> float | None:
+    """The angle between two views of the unbalance. Its mean counts only beyond the transformers' own."""
+    if abs(ours.mean()) < 2 * _AGREEMENT_FLOOR * fundamental_v:
+        ours, theirs = ours - ours.mean(), theirs - theirs.mean()
+    common = np.vdot(ours, theirs)
+    coherent = abs(common) > 0.7 * np.linalg.norm(ours) * np.linalg.norm(theirs)
+    return float(abs(np.angle(common))) if coherent else None
 
 
 def _components(windows: Windows, orders: list[int]) -> Phasors:

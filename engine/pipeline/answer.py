@@ -86,7 +86,7 @@ def bus_answer(bus: BusSummary) -> Iterator[Message]:
 
 def _operators_part(bus: BusSummary, over: Sequence[str]) -> Iterator[Message]:
     for party, text in _OPERATORS_PART.items():
-        if keys := [key for key in over if party in bus.levels[key].responsible]:
+        if keys := [key for key in over if set(bus.levels[key].responsible) == {party}]:
             yield Message(party, text, components=listed(keys))
 
 

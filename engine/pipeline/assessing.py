@@ -14,11 +14,11 @@ from engine.pipeline.connections import Connection, components, connections
 from engine.pipeline.declared import declared
 from engine.pipeline.judging import judge_component
 from engine.pipeline.lending import blocks, lend
-from engine.pipeline.measuring import Measurement, interval_starts, measure, nothing_measured
+from engine.pipeline.measuring import INTERVAL, Measurement, interval_starts, measure, nothing_measured
 from engine.pipeline.results import ConnectionResult, IntervalResult
 from engine.pipeline.setup import MappedRecording, Setup
 from engine.pipeline.storing import load_measurement, save_measurement
-from engine.pipeline.switching import detect_steps
+from engine.pipeline.switching import detect_steps, steps_at_tick
 from engine.pipeline.trends import TrendIntervals, measure_trends
 
 
@@ -57,6 +57,15 @@ def lend_stored(block: Sequence[IntervalResult], folder: Path, setup: Setup) -> 
     return lend(
         block, lambda start, order: connections(load_measurement(folder, start, [order]), setup), setup
     )
+
+
+def with_steps_at_tick(result: IntervalResult, folder: Path, setup: Setup) -> IntervalResult:
+    """The windows of this interval and of the one before it must be in `folder`."""
+    before, after = (
+        load_measurement(folder, start).instruments[0] for start in (result.start - INTERVAL, result.start)
+    )
+    steps = steps_at_tick(before, after, result.start, setup)
+    return replace(result, bus=replace(result.bus, steps=steps + result.bus.steps)) if steps else result
 
 
 def assess_interval(measurement: Measurement, setup: Setup, start: datetime) -> IntervalResult:

@@ -146,9 +146,13 @@ def _responsible(key: str, results: Sequence[ConnectionResult]) -> tuple[Party, 
     for result in results:
         verdicts[result.role].append(result.judgements[key].verdict if key in result.judgements else None)
     customers, supplies = verdicts[Role.CUSTOMER], verdicts[Role.SUPPLY]
-    guilty = {Party.CUSTOMERS: Verdict.EXCEEDS in customers, Party.SUPPLY: Verdict.EXCEEDS in supplies}
-    if any(guilty.values()):
-        return tuple(party for party, exceeds in guilty.items() if exceeds)
+    guilty = {
+        Party.CUSTOMERS if each.role is Role.CUSTOMER else Party.SUPPLY if each.name else Party.UNMETERED
+        for each in results
+        if key in each.judgements and each.judgements[key].verdict is Verdict.EXCEEDS
+    }
+    if guilty:
+        return tuple(sorted(guilty))
     if not customers or any(verdict not in _CLEARED for verdict in customers):
         return (Party.UNKNOWN,)
     if supplies and all(verdict is Verdict.WITHIN for verdict in supplies):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,8 @@ from engine.pipeline.setup import Setup
 
 # Below this share of the bus's throughput, what the currents fail to balance by is the transformers' error.
 _MATERIAL_REMAINDER = 0.05
+# What ratio and angle errors may leave of a harmonic current; and of a fundamental, in its other sequences.
+_HARMONIC_ERROR, _UNBALANCE_ERROR = 0.03, 0.005
 
 # Without the finding's own words, which may name neighbours: a customer reads this too.
 _IN_DOUBT = Message(
@@ -69,6 +71,8 @@ class Connection:
     wiring: Wiring
     """As measured: three wires wherever the zero sequence is unknown."""
     withheld: Message | None = None
+    errors_a: Mapping[int, float] = field(default_factory=dict)
+    """For a sum of currents, by order: the RMS that their measuring errors may leave in it."""
 
     def phasors(self, order: int) -> tuple[Phasors, Phasors]:
         """Voltage and current of one order, shaped (phase, window)."""
@@ -154,14 +158,34 @@ def _summed(feeders: Sequence[Connection], measurement: Measurement) -> Connecti
     """On their own instrument's windows if they share one, else on the first instrument's."""
     total = replace(feeders[0], withheld=_SUM_IN_DOUBT if any(each.withheld for each in feeders) else None)
     if all(each.windows is total.windows for each in feeders):
-        return replace(total, current_a=np.sum([each.current_a for each in feeders], axis=0))
+        currents_a = [each.current_a for each in feeders]
+        errors_a = _errors(currents_a, total.windows) if len(feeders) > 1 else {}
+        return replace(total, current_a=np.sum(currents_a, axis=0), errors_a=errors_a)
     first = measurement.grids[0]
     moved = [measurement.on_first_grid(each.current_a, each.windows) for each in feeders]
     aligned = [each for each in moved if each is not None]
     if len(aligned) < len(moved):
         return replace(total, current_a=np.full_like(total.current_a, np.nan), withheld=_UNALIGNED)
     wiring = total.wiring if first.zero_sequence_voltage else Wiring.THREE_WIRE
-    return replace(total, windows=first, current_a=np.sum(aligned, axis=0), wiring=wiring)
+    errors_a = _errors(aligned, first, apart=True)
+    if not measurement.phases_confirmed():
+        errors_a[1] += sum(
+            2 * (rms(in_sequence(each[:, 0], PhaseSequence.NEGATIVE)) or 0) for each in aligned
+        )
+    return replace(total, windows=first, current_a=np.sum(aligned, axis=0), wiring=wiring, errors_a=errors_a)
+
+
+def _errors(currents_a: Sequence[Phasors], windows: Windows, apart: bool = False) -> dict[int, float]:
+    """Windows of instruments that are `apart` may be offset by up to half a window."""
+    errors_a = dict.fromkeys(windows.orders, 0.0)
+    for current_a in currents_a:
+        for row, order in enumerate(windows.orders):
+            phases = current_a[:, row]
+            if order == 1:
+                errors_a[1] += _UNBALANCE_ERROR * (rms(phases) or 0)
+                phases = in_sequence(phases, PhaseSequence.NEGATIVE)
+            errors_a[order] += _HARMONIC_ERROR * (rms(phases) or 0) + apart * (rms(np.diff(phases)) or 0) / 2
+    return errors_a
 
 
 def _remainder(feeders: Sequence[Connection], measurement: Measurement) -> list[Connection]:

@@ -17,6 +17,13 @@ _INCOMPLETE = Message(
         "the voltage and of the current in every phase, for this order and for the fundamental."
     ),
 )
+_IMPRECISE = Message(
+    "sum_imprecise",
+    gettext_noop(
+        "This current is what is left of several larger ones, and their measuring errors alone could make "
+        "it seem to exceed. Measure it directly."
+    ),
+)
 
 
 def judge_component(
@@ -33,7 +40,7 @@ def judge_component(
     voltage_v, current_a = connection.phasors(component.order)
     if not np.isfinite((voltage_v + current_a).sum(axis=0) + fundamental_current_a).any():
         return _withheld(connection, component, setup, _INCOMPLETE)
-    return judge(
+    judgement = judge(
         voltage_v,
         current_a,
         order=component.order,
@@ -49,6 +56,33 @@ def judge_component(
         known=support.admittances if support else None,
         detail=detail,
     )
+    if judgement.verdict is Verdict.EXCEEDS and (error_a := connection.errors_a.get(component.order)):
+        return _despite_error(judgement, error_a, setup.limit_v(component) or 0)
+    return judgement
+
+
+def _despite_error(judgement: Judgement, error_a: float, limit_v: float) -> Judgement:
+    """A small difference of large currents is mostly the transformers' error, which looks like a source."""
+    admittance_s = max((abs(each.admittance_s or 0) for each in judgement.sequences), default=0)
+    source_a = max((abs(each.source_current_a or 0) for each in judgement.sequences), default=0)
+    low_v, _ = judgement.autonomous_interval_v or (0, 0)
+    source_a = (
+        max(source_a, (judgement.autonomous_voltage_v or 0) * admittance_s) if admittance_s else source_a
+    )
+    if source_a and low_v * (1 - error_a / source_a) > limit_v:
+        return judgement
+    sequences = tuple(
+        Assessment(
+            each.order,
+            each.sequence,
+            Verdict.UNDETERMINED,
+            _IMPRECISE,
+            each.current_a,
+            evidence=each.evidence,
+        )
+        for each in judgement.sequences
+    )
+    return Judgement(Verdict.UNDETERMINED, _IMPRECISE, sequences)
 
 
 def _withheld(connection: Connection, component: Component, setup: Setup, reason: Message) -> Judgement:

@@ -2,6 +2,9 @@
 
 The connection's load must be unchanged throughout the span. The span's windows are then assessed together;
 if that decides nothing, its best decided interval is the lender.
+
+An unchanged load does not prove an unchanged admittance: a heater can take over from a drive. The change then
+shows as a source current that was not there before, so a loan accuses only where the source is the lenders'.
 """
 
 from __future__ import annotations
@@ -11,6 +14,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
+
+import numpy as np
 
 from engine.attribution import Assessment, Basis, Judgement, KnownAdmittance, Verdict
 from engine.common import Component, InputError, PhaseSequence
@@ -28,6 +33,7 @@ LONGEST_SPAN = 12
 _REGION_TO_VERDICT = 1.5
 # What an admittance may drift by while the load shows nothing.
 _DRIFT = 0.05
+_SAME_SOURCE = 0.4
 _DECIDED = (Verdict.EXCEEDS, Verdict.WITHIN)
 
 Loader = Callable[[datetime, int], Sequence[Connection]]
@@ -117,8 +123,36 @@ def _loans(
         }
         support = Support(widened, span=(lenders[0].start, lenders[-1].start + INTERVAL))
         judgement = judge_component(member.connection, component, setup, support)
-        if judgement.verdict in _DECIDED and judgement.basis is Basis.LENT:
+        if judgement.verdict not in _DECIDED or judgement.basis is not Basis.LENT:
+            continue
+        if judgement.verdict is Verdict.WITHIN or all(
+            _alike(member, each, component, admittances) for each in lenders
+        ):
             yield member.start, judgement, support
+
+
+def _alike(
+    borrower: _Member,
+    lender: _Member,
+    component: Component,
+    admittances: dict[PhaseSequence, KnownAdmittance],
+) -> bool:
+    """Whether, with the lent admittances, both have about the same source current."""
+    means_a, sizes_a = [], []
+    for member in (borrower, lender):
+        pairs = [
+            (known, *member.connection.series(component.order, each)) for each, known in admittances.items()
+        ]
+        sources_a = np.array(
+            [known.admittance_s * voltage_v - current_a for known, voltage_v, current_a in pairs]
+        )
+        sources_a = sources_a[:, np.isfinite(sources_a).all(axis=0) & ~member.connection.windows.flagged]
+        if not sources_a.size:
+            return False
+        means_a.append(sources_a.mean(axis=1))
+        sizes_a.append(float(np.linalg.norm(sources_a)) / math.sqrt(sources_a.shape[1]))
+    apart_a = max(float(np.linalg.norm(means_a[0] - means_a[1])), abs(sizes_a[0] - sizes_a[1]))
+    return lender.judgement.verdict is not Verdict.WITHIN and apart_a <= _SAME_SOURCE * max(sizes_a)
 
 
 def _width(judgement: Judgement) -> float:

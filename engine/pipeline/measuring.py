@@ -38,6 +38,9 @@ class Measurement:
         alignment = self.alignments[self.grids.index(grid) - 1]
         return alignment.moved(phasors, grid, self.grids[0]) if alignment else None
 
+    def phases_confirmed(self) -> bool:
+        return all(each.phases_confirmed for each in self.alignments if each)
+
     def notes(self) -> tuple[Message, ...]:
         return tuple(map(_alignment_note, self.alignments))
 
@@ -94,20 +97,16 @@ def no_window() -> InputError:
 def _alignment_note(alignment: Alignment | None) -> Message:
     if alignment is None:
         text = gettext_noop(
-            "Two instruments could not be aligned: they share too little time, or did not see the same "
-            "voltage on the same phases. Each feeder is still judged against its own instrument's voltage."
+            "Two instruments could not be aligned: their voltages show no common fluctuation within "
+            "%(reach)d s, or differ. Each feeder is still judged against its own instrument's voltage."
         )
-        return Message("not_aligned", text)
-    if alignment.offset_s is None:
-        text = gettext_noop(
-            "Two instruments were aligned by their clocks alone, as the voltage showed no common fluctuation "
-            "within %(reach)d s."
-        )
-        return Message("aligned_by_clock", text, reach=MOST_OFFSET_S)
+        return Message("not_aligned", text, reach=MOST_OFFSET_S)
+    if not (offset_s := round(abs(alignment.offset_s))):
+        return Message("aligned", gettext_noop("Two instruments were aligned. Their clocks agree."))
     text = gettext_noop(
-        "Two instruments were aligned by the voltage itself. Their clocks differ by about %(offset)d s."
+        "Two instruments were aligned by the voltage. Their clocks differ by about %(offset)d s."
     )
-    return Message("aligned", text, offset=round(abs(alignment.offset_s)))
+    return Message("aligned", text, offset=offset_s)
 
 
 def _by_instrument(parts: Sequence[Windows]) -> list[list[Windows]]:

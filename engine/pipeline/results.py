@@ -22,6 +22,8 @@ class Party(StrEnum):
 
     CUSTOMERS = "customers"
     SUPPLY = "supply"
+    UNMETERED = "unmetered"
+    """The supply or a feeder that is not metered: the remainder holds both."""
     RESONANCE = "resonance"
     NETWORK = "network"
     """The supply or resonance: no customer is at fault, but the two cannot be told apart."""

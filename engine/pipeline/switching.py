@@ -9,8 +9,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from engine.attribution import STEP_WINDOWS, Basis, KnownAdmittance, Response, step_sizes, switching_response
-from engine.common import Component, Message, PhaseSequence, gettext_noop
-from engine.metering import Windows
+from engine.common import Component, InputError, Message, PhaseSequence, gettext_noop
+from engine.metering import Windows, join, on_grid
 from engine.pipeline.connections import Connection, components, in_sequence, measured_wiring
 from engine.pipeline.declared import same_load
 from engine.pipeline.results import Role, Step
@@ -60,7 +60,7 @@ class SwitchingOutcome:
     load_s: complex | None = None
 
 
-def detect_steps(windows: Windows, setup: Setup) -> tuple[Step, ...]:
+def detect_steps(windows: Windows, setup: Setup, most: int = _MOST_STEPS) -> tuple[Step, ...]:
     """The few largest steps of an interval's distortion, in order of time."""
     wiring = measured_wiring(windows, setup.bus)
     found = components(windows, wiring)
@@ -73,13 +73,25 @@ def detect_steps(windows: Windows, setup: Setup) -> tuple[Step, ...]:
         row[:] = step_sizes(np.where(windows.flagged, np.nan, series))
     largest_v = sizes_v.max(axis=0)
     steps: list[Step] = []
-    while len(steps) < _MOST_STEPS and largest_v.max() > _LEAST_STEP * setup.bus.phase_voltage_v:
+    while len(steps) < most and largest_v.max() > _LEAST_STEP * setup.bus.phase_voltage_v:
         at = int(largest_v.argmax())
         time = datetime.fromtimestamp(windows.start_us[at] / 1e6, UTC)
         size_pct = 100 * float(largest_v[at]) / setup.bus.phase_voltage_v
         steps.append(Step(time, found[int(sizes_v[:, at].argmax())].key, size_pct, windows.window_s))
         largest_v[max(0, at - 2 * STEP_WINDOWS) : at + 2 * STEP_WINDOWS] = 0
     return tuple(sorted(steps, key=lambda step: step.time))
+
+
+def steps_at_tick(before: Windows, after: Windows, tick: datetime, setup: Setup) -> tuple[Step, ...]:
+    """Those too near the tick for either interval to see, where switching by the clock puts them."""
+    try:
+        joined = on_grid(join([replace(each, currents_a={}) for each in (before, after)]))
+    except InputError:
+        return ()
+    reach = timedelta(seconds=(STEP_WINDOWS + 2) * joined.window_s)
+    return tuple(
+        step for step in detect_steps(joined, setup, 4 * _MOST_STEPS) if abs(step.time - tick) <= reach
+    )
 
 
 def states_around(step: Step) -> tuple[Span, Span]:
@@ -101,8 +113,11 @@ def switching_test(
         for component in components(each.windows, each.wiring)
         for sequence in component.leading_sequences(each.wiring)
     }
-    # A connection whose load stepped, or that answers like a negative resistance, holds the change itself.
-    changed = {name for (name, _, _), found in responses.items() if found and _real_part(found) < -1}
+    # A connection that answers like a negative resistance holds the change itself. So may one whose load
+    # stepped, but a load can step without touching the distortion, so that clears no other connection.
+    active = [key for key, found in responses.items() if found and _real_part(found) < -1]
+    located = {(component, sequence) for _, component, sequence in active}
+    changed = {name for name, _, _ in active}
     changed |= {each.name for each in sound if not same_load(*map(each.load_s, states[each.name]))}
     by_name, outcomes = {each.name: each for each in sound}, []
     for (name, component, sequence), found in responses.items():
@@ -110,7 +125,11 @@ def switching_test(
         outcome = SwitchingOutcome(name, connection.role, component.key, sequence, _NO_STEP)
         if name in changed or name == inside:
             outcome = replace(outcome, reason=_INSIDE)
-        elif found and not changed and _could_be_the_network(found, connection, component, sequence, setup):
+        elif (
+            found
+            and (component, sequence) not in located
+            and _could_be_the_network(found, connection, component, sequence, setup)
+        ):
             outcome = replace(outcome, reason=_AMBIGUOUS)
         elif found and (admittance_s := found.equivalent.admittance_s):
             outcome = replace(

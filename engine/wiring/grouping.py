@@ -12,6 +12,8 @@ from engine.formats import Assignment, Phase, Quantity
 from engine.wiring.names import Reading, phase_letters, read_name, trimmed
 from engine.wiring.surveys import Content, SignalSurvey, Survey
 
+UNNAMED_FEEDER = "Feeder"
+
 _Set = list[tuple[SignalSurvey, Reading]]
 
 
@@ -98,7 +100,7 @@ def _names(sets: list[_Set]) -> list[str]:
     claims = Counter((q, name) for q, names in zip(quantities, choices, strict=True) for name in set(names))
     taken: list[tuple[Quantity, str]] = []
     for quantity, names in zip(quantities, choices, strict=True):
-        fallback = names[0] if names else "Bus" if quantity is Quantity.VOLTAGE else "Feeder"
+        fallback = names[0] if names else "Bus" if quantity is Quantity.VOLTAGE else UNNAMED_FEEDER
         name = base = next((each for each in names if claims[quantity, each] == 1), fallback)
         number = 1
         while (quantity, name) in taken:
@@ -114,7 +116,10 @@ def _possible_names(members: _Set) -> list[str]:
     after = _common_start([reading.after for _, reading in members])
     whole = f"{before} {after}".strip()
     if whole.isdigit():
-        before, whole = "", f"{'Bus' if members[0][1].quantity is Quantity.VOLTAGE else 'Feeder'} {whole}"
+        before, whole = (
+            "",
+            f"{'Bus' if members[0][1].quantity is Quantity.VOLTAGE else UNNAMED_FEEDER} {whole}",
+        )
     return [name for name in (circuits.pop() if len(circuits) == 1 else "", before, whole) if name]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from plotly.graph_objects import Figure
 
-from engine.attribution import Assessment, Rejection
+from engine.attribution import Assessment, Basis, Rejection
 from engine.common import Integers, Phasors
 from frontend import numbers
 from frontend.figures.style import BLUE, GREY, INK, LIMIT, figure, lines, text, thinned
@@ -107,14 +107,14 @@ def admittance_plane(assessment: Assessment) -> Figure | None:
     evidence = assessment.evidence
     parts = [part.admittance_s for part in evidence.parts]
     titles = _("Re Y, S"), _("Im Y, S")
-    return _plane(assessment.admittance_s, parts, evidence.admittance_region_s, titles, "S")
+    return _plane(assessment.admittance_s, parts, evidence.admittance_region_s, titles, "S", assessment.basis)
 
 
 def source_plane(assessment: Assessment, limit_v: float | None) -> Figure | None:
     evidence = assessment.evidence
     parts = [part.source_current_a for part in evidence.parts]
     titles = _("Re J, A"), _("Im J, A")
-    made = _plane(assessment.source_current_a, parts, evidence.source_region_a, titles, "A")
+    made = _plane(assessment.source_current_a, parts, evidence.source_region_a, titles, "A", assessment.basis)
     if made and limit_v and assessment.admittance_s is not None:
         circle = limit_v * abs(assessment.admittance_s) * np.exp(2j * np.pi * np.linspace(0, 1, 73))
         line = {"color": LIMIT, "width": 1.5, "dash": "dash"}
@@ -130,9 +130,11 @@ def _plane(
     region: Sequence[complex],
     titles: tuple[str, str],
     unit: str,
+    basis: Basis | None,
 ) -> Figure | None:
     if estimate is None and not parts and not region:
         return None
+    given = basis not in (None, Basis.MEASURED)
     axis = {"exponentformat": "SI", "rangemode": "tozero", "zeroline": True}
     made = figure(
         380,
@@ -149,7 +151,7 @@ def _plane(
             fill="toself",
             fillcolor="rgba(32, 96, 223, 0.15)",
             line={"color": BLUE, "width": 1},
-            name=_("What the data allow"),
+            name=_("Its tolerance") if given else _("What the data allow"),
             hoverinfo="skip",
         )
     if estimate is not None:
@@ -166,7 +168,7 @@ def _plane(
         (parts, _("Parts of the interval"), {"symbol": "circle-open", "size": 9, "color": INK}),
         (
             [] if estimate is None else [estimate],
-            _("Estimate"),
+            str(LABELS[basis]) if given else _("Estimate"),
             {"symbol": "cross", "size": 11, "color": BLUE},
         ),
     ):

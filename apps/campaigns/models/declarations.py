@@ -10,7 +10,6 @@ from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import User
@@ -54,8 +53,9 @@ class Source(models.TextChoices):
 _GROUNDS: dict[str, str] = {
     Source.NETWORK_STUDY: gettext_noop("a network study (%(reference)s)"),
     Source.CONTRACT: gettext_noop("the contract (%(reference)s)"),
-    Source.SWITCHING_TEST: gettext_noop("a switching test (%(reference)s)"),
+    Source.SWITCHING_TEST: gettext_noop("a switching test that is not on record here (%(reference)s)"),
 }
+_RECORDED_TEST = gettext_noop("a switching test (%(reference)s)")
 
 
 def validate_component(key: str) -> None:
@@ -70,6 +70,11 @@ def validate_era(day: date) -> None:
         raise ValidationError(_("Check the year."))
 
 
+def validate_admittance(magnitude_s: float) -> None:
+    if not 1e-6 <= magnitude_s <= 1e4:
+        raise ValidationError(_("Enter it in siemens, from 0.000001 to 10000: 40 mS is 0.04."))
+
+
 def validate_passive(angle_deg: float) -> None:
     if not -90 <= angle_deg <= 90:
         raise ValidationError(_("A passive admittance has an angle from −90° to 90°."))
@@ -79,9 +84,6 @@ class DeclarationQuerySet(AnalystsQuerySet["Declaration"]):
     def in_force(self) -> Self:
         """One that was made for a ring lapses when the feeder leaves that ring, and the other way round."""
         return self.filter(withdrawn_at=None, ring=models.F("feeder__ring"))
-
-    def withdraw(self, user: User) -> int:
-        return self.filter(withdrawn_at=None).update(withdrawn_at=timezone.now(), withdrawn_by=user)
 
 
 class Declaration(Record):
@@ -93,7 +95,7 @@ class Declaration(Record):
     sequence = models.CharField(max_length=10, blank=True, help_text="Empty for the component's usual ones.")
     magnitude_s = models.FloatField(
         _("admittance, S"),
-        validators=[validate_positive],
+        validators=[validate_admittance],
         help_text=_("Of one phase, at this component's frequency, as seen from the bus."),
     )
     angle_deg = models.FloatField(
@@ -153,7 +155,11 @@ class Declaration(Record):
             component=self.component,
             admittance=KnownAdmittance(self.admittance_s, self.tolerance_pct / 100, basis),
             declared_by=self.declared_by.get_full_name() or self.declared_by.username,
-            grounds=Message(self.source, _GROUNDS[self.source], reference=self.reference),
+            grounds=Message(
+                self.source,
+                _RECORDED_TEST if self.test_id else _GROUNDS[self.source],
+                reference=self.reference,
+            ),
             sequence=PhaseSequence(self.sequence) if self.sequence else None,
             start=midnight(self.valid_from, 0),
             stop=midnight(self.valid_until, 1),

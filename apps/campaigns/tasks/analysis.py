@@ -70,6 +70,10 @@ def lend_admittances(run: Run) -> None:
     intervals = analysis.intervals.filter(start__range=(run.payload["first"], run.payload["last"]))
     block = [results.load_interval(each, Verdict.objects.all()) for each in intervals]
     revised = pipeline.lend_stored(block, analysis.folder, analysis.setup)
+    # A block's intervals are adjacent; so is the one before it, unless the record has a gap there.
+    follows = analysis.intervals.filter(start=block[0].start - pipeline.INTERVAL).exists()
+    for number in range(0 if follows else 1, len(revised)):
+        revised[number] = pipeline.with_steps_at_tick(revised[number], analysis.folder, analysis.setup)
     with run.commit():
         for before, after in zip(block, revised, strict=True):
             if after is not before:

@@ -8,10 +8,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.accounts.access import UserRequest, analyst_required
+from apps.campaigns import analysing
 from apps.campaigns.declaration_forms import DeclarationForm
 from apps.campaigns.models import Analysis, Declaration, SwitchingTest
 from apps.campaigns.views.campaigns import to_new_analysis
 from apps.common.pages import form_methods, form_page, page_of, posted
+from apps.common.wording import show_problems
 from apps.networks.models import Bus
 
 
@@ -62,8 +64,10 @@ def declare(request: UserRequest, pk: UUID, of_analysis: bool = False) -> HttpRe
 def withdraw(request: UserRequest, pk: UUID, whole_test: bool = False) -> HttpResponse:
     rows = Declaration.objects.visible_to(request.user).filter(**{"test" if whole_test else "pk": pk})
     first = get_object_or_404(rows[:1])
-    rows.withdraw(request.user)
+    problems = analysing.withdraw(rows, request.user)
     messages.success(
-        request, _("It is withdrawn. Results that rest on it stand until they are analysed again.")
+        request, _("It is withdrawn. Campaigns with a verdict that rests on it are analysed again.")
     )
+    for problem in show_problems(problems):
+        messages.error(request, str(problem))
     return redirect("campaigns:declarations", first.feeder.bus_id)

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from django.urls import reverse
 
-from apps.campaigns.analysing import is_outdated, start_analysis
+from apps.campaigns.analysing import is_outdated
 from apps.campaigns.models import Declaration, Verdict
 from tests.apps.site import upload
 from tests.simulated import START, fifth_harmonic, held, quiet_network, signals, with_bank, write_table
@@ -55,25 +55,36 @@ def test_a_declaration_decides_and_the_customer_reads_who_made_it_and_why(
     assert (row["judgement"]["basis"], row["support"]["declared_by"]) == ("declared", "analyst")
 
 
-def test_withdrawing_keeps_the_record_and_takes_effect_with_the_next_analysis(
-    signed_in, analyse, campaign, feeder, run_jobs, analyst
+def test_withdrawing_keeps_the_record_and_leaves_no_verdict_resting_on_it(
+    signed_in, analyse, campaign, feeder, run_jobs
 ):
     declared = signed_in.post("/api/v1/declarations/", STUDY | {"feeder": feeder.pk}).json()
     analysis = analyse(signals(quiet_network()))
-    assert not is_outdated(analysis)
+    assert (is_outdated(analysis), last_verdict(campaign).verdict) == (False, "exceeds")
     page = signed_in.post(reverse("campaigns:withdraw", args=[declared["id"]]), follow=True)
-    assert "Withdrawn by analyst" in page.text
-    assert (is_outdated(analysis), last_verdict(campaign).verdict) == (True, "exceeds")
-    start_analysis(campaign, analyst)
     run_jobs()
-    assert last_verdict(campaign).verdict == "undetermined"
+    assert "Withdrawn by analyst" in page.text
+    assert (is_outdated(analysis), last_verdict(campaign).verdict) == (True, "undetermined")
+
+
+def test_a_declaration_that_the_feeders_load_speaks_against_is_marked(signed_in, analyse, campaign):
+    bakery = campaign.bus.feeders.get(name="Bakery")
+    signed_in.post("/api/v1/declarations/", STUDY | {"feeder": bakery.pk, "magnitude_s": 0.002})
+    analyse(signals(held(quiet_network(), "Smelter")))
+    assert "deserves a second look" in page_of(signed_in, last_verdict(campaign, "Bakery")).text
+
+
+def test_a_bank_that_is_switched_by_the_clock_on_a_tick_is_detected(signed_in, analyse):
+    analysis = analyse(signals(with_bank(quiet_network(), "Supply", 450)), START - timedelta(seconds=90))
+    (step,) = signed_in.get("/api/v1/switching-tests/steps/", {"analysis": analysis.pk}).json()
+    assert step["before_stop"] < "2026-03-02T09:00:00" < step["after_start"]
 
 
 @pytest.mark.parametrize(
     "change",
     [
         {"angle_deg": 120},
-        {"magnitude_s": 0},
+        {"magnitude_s": 1e-300},
         {"tolerance_pct": 0},
         {"reference": ""},
         {"component": "h1"},

@@ -118,6 +118,24 @@ def test_the_result_tables_hold_the_verdicts_and_keep_a_name_from_being_a_formul
     assert f"{name}:Ia_h5_A" in frame_of(export(sent.recordings.get(), format=kind)).columns
 
 
+def test_a_trends_screening_and_doses_download(signed_in, campaign, run_jobs, tmp_path):
+    found = signals(fifth_harmonic(144))
+    phases = {phase: found.pop(f"U{phase}") for phase in "abc"}
+    found |= {f"U{x}{y}": {n: phases[x][n] - phases[y][n] for n in (1, 5)} for x, y in ("ab", "bc", "ca")}
+    path = write_table(tmp_path / "trend.csv", found, step_s=600)
+    pl.read_csv(path).select(~pl.selectors.ends_with("_deg")).write_csv(path)
+    upload(campaign, path)
+    run_jobs()
+    analysis = campaign.analyses.get()
+    page, tables = signed_in.get(analysis.get_absolute_url()), {}
+    for name in ("screening", "doses"):
+        url = reverse("reports:table", args=[analysis.pk, name, "csv"])
+        assert url in page.text
+        tables[name] = frame_of(signed_in.get(url))
+    assert set(tables["screening"]["feeder"]) == {"Smelter", "Bakery"}
+    assert tables["doses"]["day"].to_list() == ["2026-03-02", "2026-03-03"]
+
+
 def test_the_comparison_with_other_methods_downloads(signed_in, analysis):
     url = reverse("studies:comparison", args=[analysis.connections.get(name="Smelter").pk, "h5"])
     table = frame_of(signed_in.get(url, {"export": "csv"}))

@@ -103,6 +103,16 @@ def test_a_feeder_that_the_bus_lacks_is_added_on_confirming(open_map, press, cam
     assert campaign.bus.feeders.get(name="Supply").role == "supply"
 
 
+@pytest.mark.parametrize(("prefix", "feeder"), [("Bakery:", "Bakery"), ("", "Smelter")])
+def test_only_unnamed_currents_are_taken_for_those_of_the_buss_only_feeder(
+    open_map, campaign, prefix, feeder
+):
+    campaign.bus.feeders.filter(name="Bakery").delete()
+    found = signals(fifth_harmonic(100), ["Bakery"])
+    page = open_map({name.replace("Bakery:", prefix): each for name, each in found.items()})
+    assert list(page.context["draft"].channel_map.feeders) == [feeder]
+
+
 def test_the_next_file_of_the_same_instrument_starts_from_the_confirmed_map(open_map, press):
     press(press(open_map(simulated.inverted(signals(fifth_harmonic(100)), "Bakery")), "fix"), "confirm")
     later = simulated.START + timedelta(hours=1)

@@ -5,10 +5,12 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import strategies as st
 
-from engine.attribution import Norton, benefit
-from engine.common import PhaseSequence
-from engine.pipeline import Party, allowance_of, analyze, answer, connections, measure, summarise
+from engine.attribution import Basis, KnownAdmittance, Norton, benefit
+from engine.common import Message, PhaseSequence
+from engine.pipeline import Declaration, Party, allowance_of, analyze, answer, connections, measure, summarise
 from tests import simulated
 from tests.simulated import FIFTH_LIMIT_V, START, SUPPLY_S, fifth_harmonic, signals, wander
 
@@ -37,7 +39,7 @@ def test_a_distorted_supply_is_the_operators_and_clears_the_customers(recorded, 
     }
     (result,) = analyze([recorded(signals(bus, ["Bakery"]))], setup)
     assert verdicts(result) == {"Bakery": "within", "": "exceeds"}
-    assert result.bus.levels["h5"].responsible == (Party.SUPPLY,)
+    assert result.bus.levels["h5"].responsible == (Party.UNMETERED,)
     assert answer(summarise([result], setup))[0].startswith("The supply, or an unmetered feeder, exceeds")
 
 
@@ -120,6 +122,43 @@ def test_a_ring_is_summed_across_instruments(recorded, setup, ring):
     assert "about 2 s" in first.bus.notes[0]
 
 
+def test_clocks_too_far_apart_to_align_leave_a_ring_without_a_verdict(recorded, setup, ring):
+    sources = [recorded(only(ring, "East")), recorded(only(ring, "West"), START + timedelta(seconds=45))]
+    first, *_ = analyze(sources, replace(setup, rings={"Loop": ("East", "West")}))
+    assert fifth(first)["Loop"].reason.code == "instruments_unaligned"
+
+
+@pytest.mark.parametrize("unbalance_v", [0, 5])
+def test_rotated_phases_on_one_instrument_do_not_make_a_ring_unbalanced(recorded, setup, ring, unbalance_v):
+    """8 A of negative sequence pass through the ring. Even a declared admittance must not accuse it."""
+    swinging_v = unbalance_v * (wander(np.random.default_rng(1), COUNT, 1) - 1)
+    for phase, turn in zip("abc", np.exp(2j * np.pi / 3 * np.arange(3)), strict=True):
+        for name, added in (("U", swinging_v), ("East:I", 8), ("West:I", -8)):
+            ring[name + phase][1] = ring[name + phase][1] + turn * added
+    rotated = {
+        name: ring[name[:-1] + {"a": "b", "b": "c", "c": "a"}[name[-1]]] for name in only(ring, "West")
+    }
+    known = KnownAdmittance(0.012, 0.1, Basis.DECLARED)
+    declared = Declaration("Loop", "u2", known, "analyst", Message("study", "a study"))
+    setup = replace(setup, rings={"Loop": ("East", "West")}, declarations=(declared,))
+    (result,) = analyze([recorded(only(ring, "East")), recorded(rotated)], setup)
+    assert result.connections[0].judgements["u2"].verdict == "undetermined"
+
+
+def test_the_remainder_is_not_accused_of_the_transformers_errors(recorded, setup):
+    random = np.random.default_rng(6)
+    bus = {
+        "Supply": connection(random, SUPPLY_S, 0.6, 0.4, 8),
+        "Smelter": connection(random, 0.02 - 0.01j, 25, 0.05, 60),
+        "Unmetered": (0.005, 0),
+    }
+    found = signals(bus, ["Supply", "Smelter"], loads_a={"Unmetered": 40})
+    for phase in "abc":
+        found[f"Smelter:I{phase}"][5] *= 1.01 * np.exp(0.02j)
+    (result,) = analyze([recorded(found)], setup)
+    assert (verdicts(result)["Smelter"], fifth(result)[""].reason.code) == ("exceeds", "sum_imprecise")
+
+
 def test_instruments_on_different_buses_keep_their_own_verdicts_and_are_never_summed(recorded, setup):
     elsewhere = {name: (y, -j) for name, (y, j) in fifth_harmonic(seed=2).items()}
     sources = [recorded(signals(fifth_harmonic(), ["Smelter"])), recorded(signals(elsewhere, ["Bakery"]))]
@@ -128,22 +167,27 @@ def test_instruments_on_different_buses_keep_their_own_verdicts_and_are_never_su
     assert fifth(result)[""].reason.code == "instruments_unaligned"
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_order_of_the_feeders_changes_nothing(recorded, setup, seed):
+few = settings(max_examples=5, suppress_health_check=[HealthCheck.function_scoped_fixture])
+
+
+@few
+@given(seed=st.integers(0, 1000), data=st.data())
+def test_the_order_of_the_feeders_changes_nothing(recorded, setup, seed, data):
     found = signals(fifth_harmonic(seed=seed))
-    (forwards,), (backwards,) = (
-        analyze([recorded(dict(each))], setup) for each in (found.items(), reversed(found.items()))
-    )
-    assert fifth(forwards) == fifth(backwards)
-    assert forwards.bus == backwards.bus
+    shuffled = dict(data.draw(st.permutations(list(found.items()))))
+    (one,), (other,) = (analyze([recorded(each)], setup) for each in (found, shuffled))
+    assert fifth(one) == fifth(other)
+    assert one.bus == other.bus
 
 
-@pytest.mark.parametrize("seed", range(3))
+@few
+@given(seed=st.integers(0, 1000))
 def test_the_estimated_equivalents_give_back_the_buss_voltage(recorded, setup, seed):
     """U = ΣJ/ΣY, with the supply's equivalent found from the remainder."""
-    random = np.random.default_rng(100 + seed)
+    random = np.random.default_rng([seed, 1])
     bus = fifth_harmonic(COUNT, seed) | {"Smelter": connection(random, 0.03 - 0.012j, 6, 0.4, 100)}
     (result,) = analyze([recorded(signals(bus))], setup)
     found = [each.sequences[0] for each in fifth(result).values()]
+    assume(all(each.admittance_s is not None for each in found))
     voltage_v = sum(each.source_current_a for each in found) / sum(each.admittance_s for each in found)
     assert voltage_v == pytest.approx(simulated.solve(bus)[0].mean(), rel=0.01)

@@ -23,10 +23,12 @@ from tests.simulated import (
     LOAD_A,
     PHASE_V,
     START,
+    SUPPLY_S,
     fifth_harmonic,
     held,
     quiet_network,
     signals,
+    wander,
     with_bank,
 )
 
@@ -57,6 +59,26 @@ def test_a_quiet_interval_borrows_the_admittance_of_its_span_and_says_so(recorde
 def test_nothing_is_lent_across_a_change_of_load(recorded, setup, busy_then_quiet):
     load_a = LOAD_A * np.where(np.arange(2400) < 1200, 1, 1.3)
     _, quiet = analyze([recorded(signals(busy_then_quiet, loads_a={"Smelter": load_a}), LATE)], setup)
+    assert smelter(quiet)[0].verdict == "undetermined"
+
+
+@pytest.mark.parametrize(
+    ("admittances_s", "source_a"),
+    [((0.02 - 0.002j, 0.02 + 0.027j), 0), ((0.004 - 0.002j, 0.02 - 0.001j), 8)],
+    ids=["a capacitor step offsets a motor", "a heater takes over from a drive"],
+)
+def test_a_passive_load_is_not_accused_on_the_admittance_of_what_ran_before_it(
+    recorded, setup, admittances_s, source_a
+):
+    late = np.arange(2400) >= 1200
+    background_a = (
+        SUPPLY_S * 1.2 * FIFTH_LIMIT_V * np.where(late, 1, wander(np.random.default_rng(0), 2400, 0.2, 10))
+    )
+    bus = {
+        "Supply": (SUPPLY_S, background_a),
+        "Smelter": (np.where(late, *admittances_s[::-1]), source_a * ~late),
+    }
+    _, quiet = analyze([recorded(signals(bus, ["Smelter"]), LATE)], setup)
     assert smelter(quiet)[0].verdict == "undetermined"
 
 
@@ -146,6 +168,13 @@ def test_a_customers_own_step_against_a_lossless_network_is_not_taken_for_its_ad
         {"Supply": (-0.3j, np.full(900, 60)), "Smelter": (0.1, source_a)}, metered=["Smelter"]
     )
     assert outcomes["Smelter"].reason.code == "side_unknown"
+
+
+def test_a_neighbours_unrelated_change_of_load_does_not_vouch_for_such_a_step(tested):
+    late = np.arange(900) >= 450
+    bus = {"Supply": (-0.3j, np.full(900, 90)), "Smelter": (0.08, 6 + 6 * late), "Bakery": (0.002, 0)}
+    _, outcomes = tested(bus, loads_a={"Bakery": LOAD_A / 20 * (1 + 0.15 * late)})
+    assert outcomes["Smelter"].admittance is None
 
 
 def test_the_analysts_word_on_where_it_was_switched_is_taken(tested):
