@@ -24,7 +24,7 @@ def choose_encoding(path: Path, chosen: str | None, report: Report, start: int =
     if encoding := marked or chosen:
         return encoding
     decoder = codecs.getincrementaldecoder("utf-8")()
-    for block in _raw_blocks(path, start, size, limits.BLOCK_BYTES):
+    for block in _raw_blocks(path, start, size, limits.BLOCK_BYTES // 8):
         try:
             if not block.isascii() or decoder.getstate()[0]:
                 decoder.decode(block)
@@ -70,11 +70,12 @@ def text_blocks(
         for block in _raw_blocks(path, start, size, block_bytes or limits.BLOCK_BYTES):
             if not (keeps_ascii and block.isascii() and not decoder.getstate()[0]):
                 block = decoder.decode(block).encode()
-            block = rest + (block.removeprefix(codecs.BOM_UTF8) if at_start else block)
-            at_start = False
+            if at_start:
+                block, at_start = block.removeprefix(codecs.BOM_UTF8), False
             # A carriage return at the very end may be half of a line ending.
             end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
-            rest = block[end:]
+            lines = b"".join([rest, memoryview(block)[:end]]) if end else b""
+            rest = block[end:] if end else rest + block
             if len(rest) > limits.MAX_LINE_BYTES:
                 raise report.error(
                     "line_too_long",
@@ -82,8 +83,8 @@ def text_blocks(
                     gettext_noop("Check that this is the file that the instrument exported."),
                     megabytes=limits.MAX_LINE_BYTES >> 20,
                 )
-            if end:
-                yield _line_feeds(block[:end])
+            if lines:
+                yield _line_feeds(lines)
         decoder.decode(b"", final=True)
     except UnicodeError as error:
         raise report.error(

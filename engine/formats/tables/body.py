@@ -67,7 +67,8 @@ class Body:
             numbers, times = numbers[keep], times.filter(keep)
         self.rows.append(batch.rows[keep])
         self.times.append(times)
-        self.missing += np.isnan(numbers).sum(axis=0)
+        if (missing := np.isnan(numbers)).any():
+            self.missing += missing.sum(axis=0)
         return numbers
 
     def _data_rows(self, batch: Batch, times: pl.Series, measured: list[int]) -> Bools:

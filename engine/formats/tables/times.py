@@ -107,7 +107,7 @@ def _from_text(
     cells: pl.Series, rows: Integers, date_order: str | None, column: str, report: Report
 ) -> pl.DataFrame:
     """Parsing takes many times the text's memory. With the year first, no row needs another to be read."""
-    step = rows_per_batch(128) if cells.str.contains(r"^\d{4}-").all() else len(cells)
+    step = rows_per_batch(64) if cells.str.contains(r"^\d{4}-").all() else len(cells)
     return pl.concat(
         parse_moments(cells[first : first + step], rows[first : first + step], date_order, column, report)
         for first in range(0, len(cells), step)
