@@ -69,7 +69,7 @@ def read(files: Sequence[InputFile], scratch: Path, options: ReadOptions = _NO_O
         raise Report(files[0].name if len(files) == 1 else "").error(
             "no_recording",
             gettext_noop("There is no recording among the files."),
-            gettext_noop("Give a COMTRADE record (.cfg with .dat, or .cff) or a phasor table."),
+            gettext_noop("Give a COMTRADE record (.cfg with .dat, or .cff), a PQDIF file or a table."),
         )
     if skipped:
         template = gettext_noop("Left out of the archive, because they are no measurement files: %(files)s.")
@@ -175,7 +175,7 @@ def _unreadable(file: InputFile, content: Content) -> list[Problem]:
             "wrong_type",
             gettext_noop("This is not a kind of file that can be read."),
             gettext_noop(
-                "Give a COMTRADE record (.cfg with .dat, or .cff), a PQDIF file, a phasor table (CSV, XLSX "
+                "Give a COMTRADE record (.cfg with .dat, or .cff), a PQDIF file, a table (CSV, XLSX, XLS "
                 "or Parquet), or a zip of these."
             ),
         )

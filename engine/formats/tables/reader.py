@@ -114,7 +114,7 @@ def _choose(
     grids: Sequence[Grid], sheet: str, options: ReadOptions, report: Report
 ) -> tuple[Grid, Layout | None, Plan | None]:
     """Our own layout, unless a profile or the guesses make more of the table."""
-    plans = []
+    plans: list[tuple[Grid, Plan]] = []
     for grid in grids:
         if not (layout := recognise(grid.head, report)):
             continue
