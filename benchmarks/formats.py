@@ -144,7 +144,7 @@ def compare_tables(folder: Path, scale: float, runs: int) -> None:
         "Read and checked": opened,
         "Read, checked and stored": stored,
     }
-    costs = measure(runs, *((case, path) for case in cases.values()))
+    costs = measure(2 * runs - 1, *((case, path) for case in cases.values()))
     rows = [
         [name, f"{cost.cpu_s:.2f}", f"{cost.cpu_s / costs[0].cpu_s:.2f}×", f"{cost.peak_mb:.0f}"]
         for name, cost in zip(cases, costs, strict=True)
