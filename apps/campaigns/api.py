@@ -1,17 +1,18 @@
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Prefetch, QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
-from rest_framework.parsers import JSONParser, MultiPartParser
+from rest_framework.parsers import FormParser, JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from apps.accounts.access import AnalystWritesOthersRead, user_of
-from apps.campaigns import columns, mapping, uploading
+from apps.campaigns import columns, joining, mapping, uploading
 from apps.campaigns.mapping import Draft
 from apps.campaigns.models import Campaign, Recording, Upload
 from apps.campaigns.profile_api import ColumnsSerializer
@@ -19,6 +20,7 @@ from apps.campaigns.serializers import (
     CampaignSerializer,
     MappingSerializer,
     NewUploadSerializer,
+    PartnerSerializer,
     ReadAgainSerializer,
     RecordingSerializer,
     UploadSerializer,
@@ -72,6 +74,17 @@ class UploadViewSet(viewsets.ReadOnlyModelViewSet[Upload]):
         earlier, given = self.get_object(), validated(ReadAgainSerializer(data=request.data))
         files, options = given.validated_data.get("files", []), given.read_options(**earlier.options)
         upload = uploading.read_again(earlier, files, options, user_of(request))
+        return Response(UploadSerializer(upload).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=PartnerSerializer, responses={202: UploadSerializer})
+    @action(detail=True, methods=["post"], parser_classes=[JSONParser, FormParser, MultiPartParser])
+    def together(self, request: Request, pk: Any = None) -> Response:
+        """Read its files with another upload's, so that tables of the same time join by columns."""
+        other = validated(PartnerSerializer(data=request.data)).validated_data["other"]
+        try:
+            upload = joining.read_together(self.get_object(), other, user_of(request))
+        except ValidationError as error:
+            return Response({"other": error.messages}, status.HTTP_400_BAD_REQUEST)
         return Response(UploadSerializer(upload).data, status.HTTP_202_ACCEPTED)
 
     @extend_schema(responses=ColumnsSerializer)

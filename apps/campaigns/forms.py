@@ -28,6 +28,7 @@ TIME_UNITS = [
     ("us", _("Microseconds")),
     ("days", _("A spreadsheet's days")),
 ]
+TIME_STAMPS = [("start", _("The start of its period")), ("end", _("The end of its period"))]
 _DETECT = [("", _("Detect it"))]
 
 
@@ -80,6 +81,11 @@ class UploadForm(forms.Form):
     date_order = forms.ChoiceField(label=_("Dates"), choices=_DETECT + DATE_ORDERS, required=False)
     decimal_mark = forms.ChoiceField(label=_("Decimal mark"), choices=_DETECT + DECIMAL_MARKS, required=False)
     time_unit = forms.ChoiceField(label=_("Numbers as time"), choices=_DETECT + TIME_UNITS, required=False)
+    time_stamps = forms.ChoiceField(
+        label=_("A trend's time is"),
+        choices=[("", _("The start of its period, unless the file says otherwise")), *TIME_STAMPS],
+        required=False,
+    )
     sheet = forms.CharField(label=_("Only this sheet of a workbook"), max_length=100, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

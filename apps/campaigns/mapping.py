@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 
 from django.db import transaction
 
@@ -16,6 +17,8 @@ from engine.formats import ChannelMap, map_from_json, map_to_json
 from engine.pipeline import vetted
 
 NAME_LENGTH = 200
+# By how much consecutive files may seem to overlap, as their lengths are rounded.
+_SEAM = timedelta(milliseconds=100)
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,22 @@ def confirm(recording: Recording, draft: Draft, user: User | None) -> None:
     recording.channel_map = map_to_json(draft.channel_map)
     recording.confirmed_by, recording.left_out = user, False
     recording.save(update_fields=["channel_map", "confirmed_by", "left_out"])
+
+
+def confirm_alike(recording: Recording, user: User) -> list[Recording]:
+    """Its map, for the upload's other recordings with the same channels whose own checks raise no doubt.
+
+    Recordings of the same time are separate instruments', however alike their channels' names are.
+    """
+    draft, done = Draft(confirmed_map(recording)), [recording]
+    for other in recording.upload.recordings.unmapped():
+        if other.kind != recording.kind or _signature(other.survey) != _signature(recording.survey):
+            continue
+        simultaneous = any(min(each.stop, other.stop) - max(each.start, other.start) > _SEAM for each in done)
+        if not simultaneous and all(each.severity is wiring.Severity.NOTE for each in check(other, draft)):
+            confirm(other, draft, user)
+            done.append(other)
+    return done[1:]
 
 
 def _feeder(bus: Bus, name: str, draft: Draft) -> Feeder:

@@ -3,7 +3,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from apps.campaigns.forms import DATE_ORDERS, DECIMAL_MARKS, ENCODINGS, TIME_UNITS
+from apps.campaigns.forms import DATE_ORDERS, DECIMAL_MARKS, ENCODINGS, TIME_STAMPS, TIME_UNITS
 from apps.campaigns.mapping import Draft
 from apps.campaigns.models import Campaign, Recording, StoredFile, Upload
 from apps.campaigns.profile_api import ProfileField
@@ -60,11 +60,16 @@ class ReadAgainSerializer(serializers.Serializer[Any]):
     date_order = serializers.ChoiceField(DATE_ORDERS, required=False)
     decimal_mark = serializers.ChoiceField(DECIMAL_MARKS, required=False)
     time_unit = serializers.ChoiceField(TIME_UNITS, required=False)
+    time_stamps = serializers.ChoiceField(TIME_STAMPS, required=False)
     sheet = serializers.CharField(required=False, max_length=100)
 
     def read_options(self, **defaults: Any) -> ReadOptions:
         given = {name: value for name, value in self.validated_data.items() if hasattr(ReadOptions, name)}
         return ReadOptions(**defaults | given)
+
+
+class PartnerSerializer(serializers.Serializer[Any]):
+    other = serializers.PrimaryKeyRelatedField(queryset=Upload.objects.all())
 
 
 class NewUploadSerializer(ReadAgainSerializer):

@@ -40,7 +40,7 @@ def receive(
         for upload in earlier.exclude(job__state=State.FAILED).prefetch_related("files"):
             if hashes <= {file.sha256 for file in upload.files.all()}:
                 return upload, False
-        return _queue(campaign, stored, options, user, unattended), True
+        return queue(campaign, stored, options, user, unattended), True
 
 
 def read_again(upload: Upload, files: Iterable[File[Any]], options: ReadOptions, user: User) -> Upload:
@@ -53,14 +53,12 @@ def read_again(upload: Upload, files: Iterable[File[Any]], options: ReadOptions,
         if current.replaced_by:
             return current.replaced_by
         cancel(current.job)
-        current.replaced_by = _queue(
-            upload.campaign, list(by_name.values()), options, user, upload.unattended
-        )
+        current.replaced_by = queue(upload.campaign, list(by_name.values()), options, user, upload.unattended)
         current.save(update_fields=["replaced_by"])
         return current.replaced_by
 
 
-def _queue(
+def queue(
     campaign: Campaign, files: Sequence[StoredFile], options: ReadOptions, user: User | None, unattended: bool
 ) -> Upload:
     pk = uuid4()

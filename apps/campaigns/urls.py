@@ -20,6 +20,7 @@ urlpatterns = [
     path("profiles/", columns.profiles, name="profiles"),
     path("profiles/<uuid:pk>/", columns.profile_file, name="profile_file"),
     path("profiles/<uuid:pk>/delete/", columns.delete_profile, name="profile_delete"),
+    path("uploads/<uuid:pk>/with/<uuid:other>/", uploads.read_together, name="read_together"),
     path("files/<uuid:pk>/", uploads.download, name="file"),
     path("recordings/<uuid:pk>/map/", mapping.map_channels, name="mapping"),
     path("recordings/<uuid:pk>/leave-out/", mapping.leave_out, name="leave_out"),

@@ -31,6 +31,9 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--time-unit", choices=["s", "ms", "us", "days"], help="of a time column of plain numbers"
     )
+    group.add_argument(
+        "--time-stamps", choices=["start", "end"], help="which end of its period a trend's time is"
+    )
     group.add_argument("--sheet", metavar="NAME", help="the one sheet of a workbook to read")
     group.add_argument(
         "--profile",

@@ -40,6 +40,8 @@ class ReadOptions:
     """Where clock times without a zone were read. Without it, such a recording's start stays naive."""
     time_unit: TimeUnit | None = None
     """Of a time column that holds plain numbers. Days are a spreadsheet's, counted from 1899-12-30."""
+    time_stamps: Literal["start", "end"] | None = None
+    """Which end of its period a trend's time is. Without it: the start, unless a header says otherwise."""
     sheet: str | None = None
     """The one sheet of a workbook to read. Without it, each sheet that holds a table is a recording."""
     profiles: tuple[Profile, ...] = ()

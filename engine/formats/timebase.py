@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
 
 from engine.common import Reals, gettext_noop
 from engine.formats import limits
-from engine.formats.recording import Stretch
+from engine.formats.recording import Recording, Stretch
 from engine.formats.report import Report
 
 RATE_TOLERANCE = 0.02
@@ -145,3 +146,14 @@ def warn_of_gaps(count: int, total_s: float, first_s: float, report: Report) -> 
         total_s=total_s,
         first_s=first_s,
     )
+
+
+def moved_to_period_start(recording: Recording, report: Report) -> Recording:
+    """For rows that are stamped with the end of their period. Waveforms have none, and stay as they are."""
+    if not recording.period_s:
+        return recording
+    report.warn(
+        "stamps_moved",
+        gettext_noop("The times of %(file)s are each period's end, and were moved to its start."),
+    )
+    return replace(recording, start=recording.start - timedelta(seconds=recording.period_s))

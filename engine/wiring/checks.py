@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from engine.common import BusSpec
-from engine.formats import ChannelMap
+from engine.formats import ChannelMap, Quantity
 from engine.wiring.coverage_checks import check_coverage
 from engine.wiring.current_checks import check_currents
 from engine.wiring.findings import Finding, Severity
@@ -26,6 +26,13 @@ def check(
     findings = list(
         check_trend(survey, channel_map, bus, accompanied) if survey.is_trend else check_record(survey)
     )
+    # Told together with the record's other faults, or it would be made again and still be useless.
+    if (
+        any(each.severity is Severity.ERROR for each in findings)
+        and not survey.is_trend
+        and not any(each.quantity is Quantity.VOLTAGE for each in survey.signals)
+    ):
+        findings += [each for each in check_map(survey, channel_map, bus) if each.cause.code == "no_voltage"]
     for stage in () if survey.is_trend else (check_map, check_voltages, check_coverage, check_currents):
         if any(finding.severity is Severity.ERROR for finding in findings):
             break

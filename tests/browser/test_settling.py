@@ -23,8 +23,6 @@ def undetermined(visit, tmp_path, request):
         write_table(tmp_path / "quiet.csv", signals(quiet_network(seed=2)), START + timedelta(hours=1)),
     )
     press(page, "Confirm and analyse")
-    expect(page.get_by_text("Here is the next")).to_be_visible()
-    press(page, "Confirm and analyse")
     open_quiet_interval(page)
     expect_heading(page, "Undetermined")
     return page

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.accounts.access import UserRequest, analyst_required
-from apps.campaigns import mapping
+from apps.campaigns import joining, mapping
 from apps.campaigns.map_form import MapForm
 from apps.campaigns.mapping import Draft
 from apps.campaigns.models import Recording
@@ -67,6 +67,9 @@ def _after(action: str, recording: Recording, draft: Draft) -> Draft:
 
 
 def _go_on(request: UserRequest, recording: Recording) -> HttpResponse:
+    if alike := mapping.confirm_alike(recording, request.user):
+        text = _("The same map is confirmed for these, which have the same channels: %(names)s.")
+        messages.success(request, text % {"names": ", ".join(map(str, alike[:5])) + ", …" * (len(alike) > 5)})
     if following := recording.upload.recordings.unmapped().first():
         messages.success(
             request, _("The map of %(name)s is confirmed. Here is the next.") % {"name": recording}
@@ -86,6 +89,7 @@ def _page(
         "campaign": recording.upload.campaign,
         "bus": mapping.bus_of(recording),
         "form": form,
+        "partners": joining.partners(recording.upload),
         "faulty_rows": [row for each in sets for row in each.rows if row.errors],
         "used_sets": shown or sets,
         "other_sets": [each for each in sets if shown and each not in shown],

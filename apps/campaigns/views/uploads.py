@@ -1,6 +1,7 @@
 from uuid import UUID
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import FileResponse, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render, resolve_url
 from django.utils.translation import gettext as _
@@ -8,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRedirect
 
 from apps.accounts.access import UserRequest, analyst_required
-from apps.campaigns import uploading
+from apps.campaigns import joining, uploading
 from apps.campaigns.forms import ReadAgainForm, UploadForm
 from apps.campaigns.models import Campaign, StoredFile, Upload
 from apps.campaigns.questions import questions
@@ -42,6 +43,17 @@ def read_again(request: UserRequest, pk: UUID) -> HttpResponse:
 
 
 @analyst_required
+@require_POST
+def read_together(request: UserRequest, pk: UUID, other: UUID) -> HttpResponse:
+    one, two = (get_object_or_404(Upload.objects.visible_to(request.user), pk=each) for each in (pk, other))
+    try:
+        return redirect("campaigns:reading", joining.read_together(one, two, request.user).pk)
+    except ValidationError as error:
+        messages.error(request, error.message)
+        return redirect(one)
+
+
+@analyst_required
 @require_safe
 def upload(request: UserRequest, pk: UUID, lead_on: bool = False) -> HttpResponse:
     """With `lead_on`, it gives way to the columns' or the channels' page as soon as the files are read."""
@@ -58,6 +70,7 @@ def upload(request: UserRequest, pk: UUID, lead_on: bool = False) -> HttpRespons
         "campaign": found.campaign,
         "bus": found.campaign.bus,
         "recordings": recordings,
+        "partners": joining.partners(found),
         "questions": [(asked[field.name], field) for field in answers.option_fields() if field.name in asked],
         "settled": [field for field in answers.option_fields() if field.name not in asked],
         "form": ReadAgainForm(initial=found.options),

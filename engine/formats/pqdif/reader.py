@@ -25,6 +25,7 @@ from engine.formats.pqdif.waveforms import Capture
 from engine.formats.recording import Recording
 from engine.formats.report import Report
 from engine.formats.scratch import new_file
+from engine.formats.timebase import moved_to_period_start
 
 _MOST_SETTINGS = 100
 """In a row, with no observation between them."""
@@ -49,6 +50,8 @@ def read_pqdif(file: InputFile, scratch: Path, options: ReadOptions) -> Reading:
                     )
         except DamageError as error:
             raise records.damaged() from error
+    if options.time_stamps == "end":
+        recordings = [moved_to_period_start(each, report) for each in recordings]
     context.warn_of_notes()
     warnings = _without_floods(report.warnings)
     if not recordings:

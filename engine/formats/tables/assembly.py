@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +22,12 @@ from engine.formats.tables.grid import Grid
 from engine.formats.tables.layout import Layout
 from engine.formats.tables.ordering import in_time_order, usual_period_s
 from engine.formats.tables.times import Times, read_times
-from engine.formats.timebase import join_similar, stretches_from_times, warn_of_irregularities
+from engine.formats.timebase import (
+    join_similar,
+    moved_to_period_start,
+    stretches_from_times,
+    warn_of_irregularities,
+)
 
 _SLOWEST_SAMPLING_US = 8000
 """Under half a cycle, which no RMS value or phasor is."""
@@ -67,12 +71,6 @@ def assemble(
         start = start if times.dated else max(start, UNDATED)
     else:
         period_s = usual_period_s(elapsed, report)
-    if layout.stamps_end and period_s:
-        start -= timedelta(seconds=period_s)
-        report.warn(
-            "stamps_moved",
-            gettext_noop("The times of %(file)s are each period's end, and were moved to its start."),
-        )
     recording = Recording(
         name=report.file,
         kind=kind,
@@ -87,7 +85,8 @@ def assemble(
         period_s=period_s,
         dated=times.dated,
     )
-    return recording, codes
+    stamps_end = options.time_stamps == "end" if options.time_stamps else layout.stamps_end
+    return moved_to_period_start(recording, report) if stamps_end else recording, codes
 
 
 def _times(body: Body, rows: Integers, column: str, options: ReadOptions, report: Report) -> Times:

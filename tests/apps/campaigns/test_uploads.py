@@ -1,4 +1,7 @@
 import hashlib
+import re
+from datetime import timedelta
+from functools import partial
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -6,7 +9,7 @@ from django.urls import reverse
 
 from apps.campaigns.models import Campaign, Recording, Upload
 from apps.common.wording import translate
-from tests.apps.site import upload
+from tests.apps.site import form_data, upload
 from tests.simulated import START, fifth_harmonic, inverted, signals, write_table, write_waveforms
 
 
@@ -104,3 +107,50 @@ def test_a_failed_reading_leaves_no_stored_series(campaign, table, run_jobs, hom
     assert found.job.state == "failed"
     assert not Recording.objects.exists()
     assert list((home / "recordings").iterdir()) == []
+
+
+def test_voltages_and_currents_that_were_uploaded_apart_join_by_columns(
+    send, signed_in, campaign, run_jobs, tmp_path
+):
+    found = signals(fifth_harmonic())
+    send(write_table(tmp_path / "u.csv", {name: each for name, each in found.items() if ":" not in name}))
+    page = send(write_table(tmp_path / "i.csv", {name: each for name, each in found.items() if ":" in name}))
+    (action,) = re.findall(r'action="(/uploads/[^"]+/with/[^"]+)"', page.text)
+    reading = signed_in.post(action).url
+    run_jobs()
+    assert signed_in.get(reading, follow=True).context["findings"] == ()
+    assert len(Recording.objects.current(campaign).get().survey.signals) == 9
+    assert "Only two current uploads" in signed_in.post(action, follow=True).text
+
+
+def test_the_api_joins_only_uploads_of_one_campaign(signed_in, campaign, table, tmp_path):
+    other = write_table(tmp_path / "other.csv", signals(fifth_harmonic(20)))
+    first, second = upload(campaign, table), upload(campaign, other)
+    stranger = upload(Campaign.objects.create(bus=campaign.bus, name="Other"), other)
+    url = f"/api/v1/uploads/{first.pk}/together/"
+    assert signed_in.post(url, {"other": stranger.pk}).status_code == 400
+    assert [each["name"] for each in signed_in.post(url, {"other": second.pk}).json()["files"]] == [
+        "bus.csv",
+        "other.csv",
+    ]
+
+
+def test_one_confirmation_serves_an_instruments_later_files_but_no_doubtful_or_simultaneous_one(
+    send, signed_in, tmp_path
+):
+    def file(name, hours, seed, change=dict):
+        return write_table(
+            tmp_path / name, change(signals(fifth_harmonic(20, seed))), START + timedelta(hours=hours)
+        )
+
+    reversed_bakery = partial(inverted, prefix="Bakery")
+    page = send(
+        file("1.csv", 0, 1), file("2.csv", 1, 2), file("3.csv", 1, 3), file("4.csv", 2, 4, reversed_bakery)
+    )
+    signed_in.post(page.request["PATH_INFO"], form_data(page) | {"action": "confirm"})
+    assert [each.name for each in Recording.objects.confirmed()] == ["1.csv", "2.csv"]
+
+
+def test_a_trend_that_is_stamped_at_each_periods_end_is_moved_to_its_start(send, tmp_path):
+    send(write_table(tmp_path / "trend.csv", signals(fifth_harmonic(20)), step_s=600), time_stamps="end")
+    assert Recording.objects.get().start == START - timedelta(minutes=10)
