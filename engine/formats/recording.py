@@ -12,6 +12,8 @@ from zoneinfo import ZoneInfo
 
 from engine.common import Reals
 
+LONGEST_PHASOR_PERIOD_S = 30.0
+
 
 class RecordKind(StrEnum):
     WAVEFORM = "waveform"
@@ -124,6 +126,12 @@ class Recording:
     """Tables only: the usual step from one row to the next. Unknown for a single row."""
     dated: bool = True
     """False where the file gives no date, and `start` counts from 1970-01-01."""
+
+    @property
+    def is_trend(self) -> bool:
+        """Whether it is analysed as one: angles do not help in rows too far apart to show fluctuation."""
+        coarse = self.kind is RecordKind.PHASORS and (self.period_s or 0) > LONGEST_PHASOR_PERIOD_S
+        return coarse or self.kind is RecordKind.TREND
 
     def rows_between(self, start_s: float, stop_s: float) -> tuple[int, int]:
         """`first` and `stop` of the rows with `start_s` ≤ time < `stop_s`. Reads only a few times."""

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.common import Bools, BusSpec, Integers, Message, Reals, Wiring, gettext_noop
+from engine.common import Bools, BusSpec, Integers, Message, Reals, Wiring, gettext_noop, to_sequences
 from engine.formats import ChannelMap, Part, Phase, Recording, Statistic
 from engine.metering.flagging import DIP, SWELL, instruments_flags
 from engine.metering.magnitudes import high_leg_shares, line_unbalance_pct
-from engine.metering.signals import to_us
+from engine.metering.signals import channels_of, to_us
 from engine.metering.trend_columns import LINES, PHASES, Column, Key, find_columns, read_columns
 
 INTERVAL_S = 600.0
@@ -67,6 +67,7 @@ def meter_trend(recording: Recording, channel_map: ChannelMap, bus: BusSpec) -> 
     )
     general = {key: values for key, values in general.items() if key.statistic is Statistic.AVERAGE}
     general |= _from_lines(general, bus)
+    general = _from_angles(recording, channel_map, general) | general
 
     series, present = {}, np.zeros(recording.samples, bool)
 
@@ -130,6 +131,29 @@ def in_percent(series: Mapping[Key, Reals]) -> dict[Key, Reals]:
 
 def is_coarse(period_s: float) -> bool:
     return period_s > 1.02 * INTERVAL_S
+
+
+def _from_angles(
+    recording: Recording, channel_map: ChannelMap, rows: Mapping[Key, Reals]
+) -> dict[Key, Reals]:
+    """Unbalance from the phase voltages' fundamental phasors, in rows where those are about 120° apart."""
+    phasors = []
+    for phase in PHASES:
+        assignment, magnitude_v = channel_map.voltages.get(phase), rows.get(Key(Part.MAGNITUDE, phase, 1))
+        channels = (
+            {at: recording.channels[at] for at in channels_of(recording, assignment)} if assignment else {}
+        )
+        wanted = (Part.ANGLE, 1, Statistic.AVERAGE)
+        angles = [at for at, each in channels.items() if (each.part, each.order, each.statistic) == wanted]
+        if not (assignment and angles) or magnitude_v is None:
+            return {}
+        (angle_deg,) = recording.source.values(0, recording.samples, angles[:1])
+        phasors.append(magnitude_v * np.exp(1j * np.radians(angle_deg + 180 * assignment.inverted)))
+    zero, *rotating = np.abs(to_sequences(np.array(phasors)))
+    # Whichever way the phases are labelled, the larger is the positive sequence.
+    negative, positive = np.minimum(*rotating), np.maximum(*rotating)
+    positive = np.where(positive > 4 * zero, positive, np.nan)
+    return {LINE_UNBALANCE: 100 * negative / positive, Key(Part.ZERO_UNBALANCE): 100 * zero / positive}
 
 
 def _ticks_us(times_us: Integers, period_s: float) -> Integers:

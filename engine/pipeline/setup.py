@@ -9,7 +9,7 @@ from datetime import datetime
 from engine.attribution import KnownAdmittance
 from engine.common import BusSpec, Component, InputError, Message, PhaseSequence, Problem
 from engine.compliance import BusLimits
-from engine.formats import ChannelMap, Recording, RecordKind
+from engine.formats import ChannelMap, Recording
 from engine.wiring import Finding, Severity
 
 
@@ -22,7 +22,7 @@ class MappedRecording:
 
     @property
     def is_trend(self) -> bool:
-        return self.recording.kind is RecordKind.TREND
+        return self.recording.is_trend
 
 
 def vetted(findings: Sequence[Finding], file: str) -> frozenset[str]:

@@ -23,7 +23,7 @@ _USUAL_DEVIATION = 0.04  # More than switching a load moves the voltage, and les
 
 def survey(recording: Recording) -> Survey:
     """Summarise a few moments spread over the recording. Only a trend is read through."""
-    if recording.kind is RecordKind.TREND:
+    if recording.is_trend:
         return survey_trend(recording)
     is_waveform = recording.kind is RecordKind.WAVEFORM
     seen = glimpse_waveforms(recording) if is_waveform else glimpse_table(recording)

@@ -17,7 +17,10 @@ from engine.wiring.surveys import Survey
 
 NO_ANGLES = Message(
     "no_angles",
-    gettext_noop("Magnitudes alone cannot tell who is responsible for distortion or unbalance."),
+    gettext_noop(
+        "Magnitudes alone, or values averaged over minutes, cannot tell who is responsible for "
+        "distortion or unbalance."
+    ),
 )
 RECORD_ANGLES = Message(
     "record_angles",

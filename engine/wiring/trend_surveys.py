@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.common import Bools, Reals
-from engine.formats import Channel, Part, Quantity, Recording, Statistic
+from engine.formats import Channel, Part, Quantity, Recording, RecordKind, Statistic
 from engine.wiring.glimpses import nominal_frequency_hz
 from engine.wiring.surveys import Content, SignalSurvey, Survey
 
@@ -38,7 +38,7 @@ def survey_trend(recording: Recording) -> Survey:
     parts |= {each.part for each in recording.channels if each.part is Part.FLAG}
     times_s = recording.source.times_s(0, recording.samples)[rows]
     return Survey(
-        kind=recording.kind,
+        kind=RecordKind.TREND,
         frequency_hz=nominal_frequency_hz(measured_hz or recording.nominal_frequency_hz),
         signals=tuple(_signal(name, columns) for name, columns in signals.items()),
         stated_frequency_hz=recording.nominal_frequency_hz or None,

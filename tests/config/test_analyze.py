@@ -241,3 +241,16 @@ def test_an_order_without_angles_is_still_held_against_the_buss_limit(analyze, t
     result = analyze(table)
     assert row(result["intervals"][0]["bus"])["level_pct"] == pytest.approx(whole["level_pct"], rel=1e-3)
     assert "angle" in row(result["intervals"][0]["feeders"]["Smelter"])["reason"]
+
+
+def test_ten_minute_phasors_are_a_trend_whose_angles_give_the_unbalance(analyze, tmp_path):
+    found = signals(fifth_harmonic(144))
+    for phase, turn in zip("abc", np.exp(2j * np.pi / 3 * np.arange(3)), strict=True):
+        found[f"U{phase}"][1] += 0.03 * simulated.PHASE_V * turn
+    result = analyze(write_table(tmp_path / "day.csv", found, step_s=600))
+    assert len(result["intervals"]) == 144
+    assert next(
+        each["p95_pct"] for each in result["compliance"] if each["component"] == "u2"
+    ) == pytest.approx(3, abs=0.02)
+    assert verdicts(result) == {"Smelter": "undetermined", "Bakery": "undetermined"}
+    assert "averaged over minutes" in row(result["intervals"][0]["feeders"]["Smelter"])["reason"]

@@ -81,7 +81,7 @@ def _recording_row(upload: Upload, recording: formats.Recording, time_zone: str)
     return Recording(
         upload=upload,
         name=storable(recording.name),
-        kind=recording.kind,
+        kind=formats.RecordKind.TREND if recording.is_trend else recording.kind,
         start=recording.start_utc(time_zone),
         duration_s=recording.duration_s,
         samples=recording.samples,

@@ -235,7 +235,9 @@ def test_phasors_have_doses_too(tmp_path):
 
 def test_a_flag_column_flags_phasors_too():
     recording = trend(
-        three("h1", 230) | three("deg1", 0) | {"Ub deg1": -120, "Uc deg1": 120, "flag": [0, 1, 0]}, 3
+        three("h1", 230) | three("deg1", 0) | {"Ub deg1": -120, "Uc deg1": 120, "flag": np.arange(60) == 25},
+        60,
+        30.0,
     )
     intervals, _ = run(replace(recording, kind=RecordKind.PHASORS))
     assert [each.bus.flagged_windows for each in intervals] == [0, 1, 0]

@@ -71,12 +71,15 @@ def test_a_fault_record_is_judged_by_the_time_before_the_fault(opened):
 
 
 @pytest.mark.parametrize(
-    ("name", "code"),
-    [("python-comtrade/sample_iso8859-1_bin.cfg", "no_window"), ("wisp/4.CFG", "not_mains_frequency")],
+    ("name", "expected"),
+    [
+        ("python-comtrade/sample_iso8859-1_bin.cfg", ["no_window", "no_voltage"]),
+        ("wisp/4.CFG", ["not_mains_frequency"]),
+    ],
 )
-def test_a_record_that_cannot_be_metered_says_why(opened, name, code):
+def test_a_record_that_cannot_be_metered_says_why(opened, name, expected):
     found, bus, channel_map = opened(name, 3)
-    assert codes(check(found, channel_map, bus)) == [code]
+    assert codes(check(found, channel_map, bus)) == expected
 
 
 @pytest.mark.parametrize("wiring", [Wiring.THREE_WIRE, Wiring.FOUR_WIRE])
