@@ -4,6 +4,7 @@ from engine.formats.channel_map import Assignment, ChannelMap, Phase, Quantity
 from engine.formats.comtrade.writer import write_comtrade
 from engine.formats.inputs import SETTLED_BY, InputFile, Reading, ReadOptions, companions
 from engine.formats.map_file import map_from_json, map_to_json
+from engine.formats.names import si_unit
 from engine.formats.profile_file import profile_from_json, profile_to_edit, profile_to_json
 from engine.formats.profiles import Correction, Group, Outline, Profile, TableError, TableProfile, lack
 from engine.formats.reading import read
@@ -51,6 +52,7 @@ __all__ = [
     "profile_to_json",
     "read",
     "save_recording",
+    "si_unit",
     "write_comtrade",
     "write_frames",
     "write_phasor_table",
