@@ -42,14 +42,15 @@ def bounded_archive(file: InputFile, most_bytes: int) -> Iterator[zipfile.ZipFil
     report = Report(file.name)
     with _opened(file) as archive:
         members = archive.infolist()
-        allowed = max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION_RATIO * file.path.stat().st_size)
-        allowed = min(allowed, most_bytes)
-        if len(members) > limits.MAX_ARCHIVE_MEMBERS or sum(each.file_size for each in members) > allowed:
+        unpacked = sum(each.file_size for each in members)
+        if cause := _excess(len(members), file.path.stat().st_size, unpacked, most_bytes):
             raise report.error(
                 "archive_too_large",
-                gettext_noop("Unpacked, this would be more than %(megabytes)d MB or %(members)d files."),
+                cause,
                 gettext_noop("Unpack it and give the files themselves, or save a workbook as CSV."),
-                megabytes=allowed >> 20,
+                megabytes=unpacked >> 20,
+                most=most_bytes >> 20,
+                ratio=limits.MAX_EXPANSION_RATIO,
                 members=limits.MAX_ARCHIVE_MEMBERS,
             )
         # Other methods are inflated without a bound on each step.
@@ -61,6 +62,18 @@ def bounded_archive(file: InputFile, most_bytes: int) -> Iterator[zipfile.ZipFil
                 gettext_noop("Unpack it and give the files themselves, or make an ordinary zip."),
             )
         yield archive
+
+
+def _excess(members: int, packed_bytes: int, unpacked_bytes: int, most_bytes: int) -> str:
+    if members > limits.MAX_ARCHIVE_MEMBERS:
+        return gettext_noop("The archive holds more than %(members)d files.")
+    if unpacked_bytes > most_bytes:
+        return gettext_noop("Unpacked, this would be %(megabytes)d MB, and there is room for %(most)d MB.")
+    if unpacked_bytes > max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION_RATIO * packed_bytes):
+        return gettext_noop(
+            "Unpacked, this would be %(megabytes)d MB, more than %(ratio)d times its own size."
+        )
+    return ""
 
 
 def unpack(file: InputFile, scratch: Path, most_bytes: int) -> list[InputFile]:

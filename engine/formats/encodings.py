@@ -76,7 +76,9 @@ def _latin(text: str, alphabets: tuple[str, ...]) -> float:
     def score(word: str, alphabet: str) -> float:
         foreign = [each for each in word if not each.isascii()]
         # Accents are scattered among plain letters; a word made of nothing else is another script.
-        worth = 1.0 if len(foreign) <= max(1, 0.7 * len(word)) else -0.5
+        # But in a short one such as Łódź, a plain letter that no Cyrillic one looks like is enough.
+        short = len(foreign) <= 4 and re.search("[dfgjlnqrsvwz]", word[1:].lower())
+        worth = 1.0 if short or len(foreign) <= max(1, 0.7 * len(word)) else -0.5
         return sum(0.9 if c in _SIGNS else worth if c.lower() in alphabet else -1 for c in foreign)
 
     words = _WORD.findall(text)

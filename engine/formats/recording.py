@@ -131,7 +131,26 @@ class Recording:
     def is_trend(self) -> bool:
         """Whether it is analysed as one: angles do not help in rows too far apart to show fluctuation."""
         coarse = self.kind is RecordKind.PHASORS and (self.period_s or 0) > LONGEST_PHASOR_PERIOD_S
-        return coarse or self.kind is RecordKind.TREND
+        return coarse or self.kind is RecordKind.TREND or self.lacks_fundamental
+
+    @property
+    def lacks_fundamental(self) -> bool:
+        """A table with angles, whose voltages have no phasor of order 1 for the other angles to refer to."""
+        if self.kind is not RecordKind.PHASORS:
+            return False
+        voltages = [
+            each
+            for each in self.channels
+            if each.part is not Part.OTHER and each.signal.rpartition(":")[2].startswith("U")
+        ]
+        firsts = {
+            (each.signal, each.part)
+            for each in voltages
+            if each.order == 1 and each.statistic is Statistic.AVERAGE
+        }
+        return bool(voltages) and not any(
+            part is Part.ANGLE and (signal, Part.MAGNITUDE) in firsts for signal, part in firsts
+        )
 
     def rows_between(self, start_s: float, stop_s: float) -> tuple[int, int]:
         """`first` and `stop` of the rows with `start_s` ≤ time < `stop_s`. Reads only a few times."""

@@ -205,8 +205,8 @@ def _harmonic_notes(series: _Series, bus: BusSpec, summed: list[int], up_to: int
     has_thd = any(key.part is Part.THD and not key.feeder for key in series)
     if not phases:
         text = gettext_noop(
-            "The record holds no single harmonic of the voltage. To have them judged, export orders 2 to "
-            "%(last)d of each phase."
+            "The record holds no averages of single harmonics of the voltage, and minima and maxima are not "
+            "judged. To have harmonics judged, export the averages of orders 2 to %(last)d of each phase."
         )
         yield Message("no_harmonics", text, last=up_to)
         return

@@ -13,6 +13,7 @@ from engine.wiring.names import Reading, phase_letters, read_name, trimmed
 from engine.wiring.surveys import Content, SignalSurvey, Survey
 
 UNNAMED_FEEDER = "Feeder"
+_SYMBOL_AND_BE = re.compile(r"(?i)(?<![^\W_])[UVI][ав]?б[ав]?(?![^\W_])")
 
 _Set = list[tuple[SignalSurvey, Reading]]
 
@@ -28,7 +29,7 @@ class SignalGroup:
 
 def groups(survey: Survey) -> tuple[SignalGroup, ...]:
     """Every set of voltages or currents that the names reveal, in the file's order."""
-    read = [(signal, reading) for signal in survey.signals if (reading := read_name(signal))]
+    read = _read(survey)
     phased = {reading.quantity for _, reading in read if reading.label}
     read = [(signal, each) for signal, each in read if each.label or each.quantity not in phased]
     sets = [members for members in _joined(_gathered(read)) if _assignments(members, "")]
@@ -43,6 +44,21 @@ def groups(survey: Survey) -> tuple[SignalGroup, ...]:
         SignalGroup(name, members[0][1].quantity, _assignments(members, name))
         for members, name in zip(sets, _names(sets), strict=True)
     )
+
+
+def _read(survey: Survey) -> _Set:
+    """Where a phase is called Б, the Cyrillic В is the third, except in a set that has a С."""
+    both = [(signal, read_name(signal), read_name(signal, alphabetic=True)) for signal in survey.signals]
+    alphabetic = any(
+        other and other.label and (_SYMBOL_AND_BE.search(signal.name) or not (usual and usual.label))
+        for signal, usual, other in both
+    )
+    with_c = {_stem([(signal, usual)]) for signal, usual, _ in both if usual and "C" in usual.label}
+    chosen = [
+        (signal, usual if not alphabetic or (usual and _stem([(signal, usual)]) in with_c) else other)
+        for signal, usual, other in both
+    ]
+    return [(signal, reading) for signal, reading in chosen if reading]
 
 
 def _stem(members: _Set) -> tuple[object, ...]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from engine.formats import Quantity
+from engine.formats import Quantity, si_unit
 from engine.wiring.surveys import SignalSurvey
 
 # Letter for letter, so that positions in the folded name are positions in the name.
 _FOLD = str.maketrans("abcdefghijklmnopqrstuvwxyzАВСавсІі", "ABCDEFGHIJKLMNOPQRSTUVWXYZABCABCII")
+_ALPHABETIC_FOLD = _FOLD | str.maketrans("БбВв", "BBCC")
 _COLOURS = str.maketrans("ЖЗКжзк", "ABCABC")  # Yellow, green and red busbars.
 _START, _END = r"(?<![A-Z])(?<![А-Яа-я])", r"(?![A-ZА-Яа-я0-9])"
 _SEPARATORS = " _-:.,;/()[]#\t"
@@ -43,6 +44,8 @@ _PREAMBLE = re.compile(r"^\s*(?:waveform|instantaneous)(?:\s+of)?(?![^\W_])", re
 _BARE = re.compile(
     r"(?<![^\W_])(?:(?P<voltage>[UV]|volt(?:age)?|напряжение)|I|current|ток)(?![^\W_])", re.IGNORECASE
 )
+# In brackets, behind a last comma, or all that follows the phase.
+_UNIT = re.compile(r"[(\[] ?(\w+) ?[)\]]|[,/] ?(\w+)$|^[ _]([^\W_]+)$")
 _COMPUTED = re.compile(
     r"(?<![^\W\d_])(?:i?diff?|differential|i?bias|restr(?:aint)?|mag|magnitude|ang|angle|seq|thd|calc"
     r"|neutral|residual|диф+|торм|угол)(?![^\W\d_])|差动|差流|制动|零序",
@@ -61,22 +64,25 @@ class Reading:
     from_name: bool = True
 
 
-def read_name(signal: SignalSurvey) -> Reading | None:
-    """None for what is no phase's voltage or current: neutral, residual and computed signals."""
-    name = signal.name
+def read_name(signal: SignalSurvey, alphabetic: bool = False) -> Reading | None:
+    """None for what is no phase's voltage or current: neutral, residual and computed signals.
+
+    Cyrillic phases are А, В, С, or if `alphabetic` А, Б, В.
+    """
+    name, fold = signal.name, _ALPHABETIC_FOLD if alphabetic else _FOLD
     if (signal.quantity is None and signal.unit.strip()) or _COMPUTED.search(name):
         return None
-    folded = name.translate(_FOLD)
+    folded = name.translate(fold)
     matches = [match for pattern in _WITH_SYMBOL for match in reversed(list(pattern.finditer(folded)))]
     for match in matches:
         quantity = Quantity.CURRENT if match["symbol"] == "I" else Quantity.VOLTAGE
         if signal.quantity in (None, quantity):
             return _reading(quantity, name, match)
-    field = signal.stated_phase.strip().translate(_FOLD)
+    field = signal.stated_phase.strip().translate(fold)
     stated = next(filter(None, (pattern.fullmatch(field) for pattern in _FIELDS)), None)
     if signal.quantity and (stated or not field):
         # Units in brackets would read as phases.
-        folded = re.sub(r"[(\[]K?[AVB][)\]]\s*$", "", folded)
+        folded = folded[: len(re.sub(r"[(\[]K?[AVB][)\]]\s*$", "", name.translate(_FOLD)))]
         for pattern in _ALONE:
             for match in reversed(list(pattern.finditer(folded))):
                 if not stated or _label(match) == _label(stated):
@@ -86,7 +92,8 @@ def read_name(signal: SignalSurvey) -> Reading | None:
     for bare in _BARE.finditer(name) if not field else ():
         quantity = Quantity.VOLTAGE if bare["voltage"] else Quantity.CURRENT
         if signal.quantity in (None, quantity):
-            return Reading(quantity, "", trimmed(name[: bare.start()]), trimmed(name[bare.end() :]))
+            after = _without_unit(name[bare.end() :], quantity)
+            return Reading(quantity, "", trimmed(name[: bare.start()]), trimmed(after))
     return None
 
 
@@ -106,8 +113,13 @@ def _label(match: re.Match[str]) -> str:
     return (match["first"] + (match["second"] or "")).translate(_COLOURS)
 
 
+def _without_unit(text: str, quantity: Quantity) -> str:
+    base = "A" if quantity is Quantity.CURRENT else "V"
+    return _UNIT.sub(lambda found: "" if si_unit(found[found.lastindex or 0])[0] == base else found[0], text)
+
+
 def _reading(quantity: Quantity, name: str, match: re.Match[str]) -> Reading:
-    before, after = _PREAMBLE.sub("", name[: match.start()]), name[match.end() :]
+    before, after = _PREAMBLE.sub("", name[: match.start()]), _without_unit(name[match.end() :], quantity)
     if "symbol" not in match.groupdict():
         before, after = _FILLER.sub("", before), _FILLER.sub("", after)
     return Reading(quantity, _label(match), trimmed(before), trimmed(after))

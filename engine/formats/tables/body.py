@@ -20,6 +20,7 @@ from engine.formats.tables.numbers import Parsed, Spelling, find_spelling, parse
 
 _LARGEST = 1e30
 """Instruments write 9.9e37 and the like for an overflow."""
+_IN_PERCENT = (Part.PERCENT, Part.THD, Part.NEGATIVE_UNBALANCE, Part.ZERO_UNBALANCE)
 _SUMMARY = re.compile(r"(?i)\W*(min|max|avg|average|mean|total|sum|мин|макс|сред|итог)")
 _NOT_FLAGGED = r"(?i)^[-–—\s'\"]*(no?|false|ok|none|nan|null|n/a|nein|nie|нет|unflagged)?[\s'\"]*$"
 
@@ -46,12 +47,14 @@ class Body:
         bad, ambiguous = np.zeros(numbers.shape, bool), np.zeros(numbers.shape, bool)
         angles = np.zeros((len(numbers), len(self.layout.angles)))
         for index in batch.cells.keys() & self.layout.channels.keys():
-            parsed = parse_numbers(batch.cells[index], self.spelling, self.layout.channels[index].unit)
+            channel = self.layout.channels[index]
+            unit = "%" if channel.part in _IN_PERCENT else channel.unit
+            parsed = parse_numbers(batch.cells[index], self.spelling, unit)
             if index in self.layout.angles:
                 _take_complex(
                     batch.cells[index], parsed, angles[:, self.layout.angles[index] - len(self.names)]
                 )
-            if self.layout.channels[index].part is Part.FLAG:
+            if channel.part is Part.FLAG:
                 parsed.values[:] = _flags(batch.cells[index], parsed.values)
             elif index not in measured:
                 parsed.values[parsed.ambiguous] = np.nan
@@ -80,7 +83,7 @@ class Body:
         untimed = np.flatnonzero(~keep)
         keep[untimed] = ~np.isnan(batch.numbers[untimed][:, measured]).all(axis=1)
         blank = np.flatnonzero(~keep).tolist()
-        for index in untimed[keep[untimed]].tolist() if self.layout.foreign else ():
+        for index in untimed[keep[untimed]].tolist():
             labels = (
                 str(cells[index] or "")
                 for at, cells in batch.cells.items()

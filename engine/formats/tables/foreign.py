@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -14,9 +15,10 @@ from engine.formats.recording import Channel, Part, RecordKind
 from engine.formats.report import Report, excerpt
 from engine.formats.tables.complex_cells import is_complex
 from engine.formats.tables.guessing import guess_columns
-from engine.formats.tables.heading import Heading, find_heading, is_end, time_columns, time_unit, utc_offset_s
+from engine.formats.tables.heading import Heading, find_heading, is_end, time_columns, utc_offset_s
 from engine.formats.tables.layout import Layout
 from engine.formats.tables.meanings import BASE_UNITS, OF_A_SIGNAL, OF_AN_ORDER, UNBALANCES, Guess, Meaning
+from engine.formats.tables.time_names import time_unit
 
 _POWER_FACTORS = {"k": 1e3, "к": 1e3, "m": 1e6, "м": 1e6}
 
@@ -61,9 +63,14 @@ def _plan(head: list[list[str]], name: str, sheet: str, profile: TableProfile) -
     else:
         wanted = [each.casefold() for each in profile.time_columns]
         times = tuple(map(folded.index, wanted)) if set(wanted) <= set(folded) else ()
-    names = {index: each for index, each in enumerate(heading.names) if index not in times}
+    names = {index: each for index, each in enumerate(_originals(heading)) if index not in times}
     samples = {index: heading.samples[index] for index in names}
     guesses, assumed = guess_columns(names, samples, sheet, f"{name} {heading.titles}")
+    # Each repeat is a group of its own, so that a profile can say which is which.
+    guesses = {
+        index: replace(each, pattern=each.pattern + heading.names[index].removeprefix(names[index]))
+        for index, each in guesses.items()
+    }
     members = defaultdict(list)
     for index, each in guesses.items():
         if index not in heading.unnamed or samples[index]:
@@ -88,6 +95,22 @@ def _plan(head: list[list[str]], name: str, sheet: str, profile: TableProfile) -
         groups=groups,
     )
     return Plan(heading, times, guesses, outline)
+
+
+def _originals(heading: Heading) -> list[str]:
+    """The number of a repeat is no order. Behind a unit, another program has numbered the repeat."""
+    spelt = set(heading.spelt)
+    stems = [re.sub(r"(?<=[\])]) \(\d+\)$", "", name) for name in heading.spelt]
+    return [stem if stem in spelt else name for stem, name in zip(stems, heading.spelt, strict=True)]
+
+
+def repeated_names(plan: Plan, layout: Layout) -> list[str]:
+    """Those of which no column is analysed, because nothing tells them apart."""
+    names = _originals(plan.heading)
+    own = {index: each for index, each in layout.channels.items() if index < len(names)}
+    used = {names[index] for index, each in own.items() if each.part is not Part.OTHER}
+    counts = Counter(names[index] for index in own)
+    return [name for name, count in counts.items() if count > 1 and name not in used]
 
 
 def _group(

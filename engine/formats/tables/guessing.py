@@ -31,6 +31,7 @@ def guess_columns(
             _change(guesses, index, feeder=spellings.setdefault(feeder.casefold(), feeder))
     _settle_thd(guesses)
     _settle_line_voltages(guesses, names)
+    _settle_cyrillic(guesses)
     _settle_phases(guesses)
     for index, each in guesses.items():
         if any(map(is_complex, samples[index])) and (each.bare or each.meaning.part is Part.MAGNITUDE):
@@ -137,11 +138,39 @@ def _settle_thd(guesses: dict[int, Guess]) -> None:
 
 def _settle_line_voltages(guesses: dict[int, Guess], names: dict[int, str]) -> None:
     """Makers who write V1 for a phase voltage and A1 for a current write U1 for the line voltage U12."""
-    numbered = {index: each for index, each in _known(guesses).items() if each.numbered}
-    if any(re.match(r"[VA][123]", names[index]) for index in numbered):
-        for index, each in numbered.items():
-            if re.match(r"U[123](?!\d)", names[index]) and each.meaning.phase:
-                _change(guesses, index, phase={"1": "12", "2": "23", "3": "31"}[each.meaning.phase])
+    symbols = {index: _symbol(names[index], each) for index, each in _known(guesses).items()}
+    lines = [index for index, symbol in symbols.items() if symbol == "u"]
+    # `THDV1` alone says nothing of `U1`: some write it beside either.
+    telling = {Part.RMS, Part.MAGNITUDE, Part.PERCENT, *(guesses[index].meaning.part for index in lines)}
+    if any(
+        symbol in ("v", "a") and (guesses[index].meaning.part in telling or names[index][1].isdigit())
+        for index, symbol in symbols.items()
+    ):
+        for index in lines:
+            _change(guesses, index, phase={"1": "12", "2": "23", "3": "31"}[guesses[index].meaning.phase])
+
+
+def _symbol(name: str, guessed: Guess) -> str:
+    """The quantity as it is spelt before a phase that is a bare digit: `u` in `har05U1` and `AveUrms1`."""
+    if guessed.meaning.phase not in ("1", "2", "3") or any(each.value == "l" for each in tokens(name)):
+        return ""
+    before = guessed.pattern.partition("{phase}")[0]
+    amperes = guessed.meaning.quantity == "I"
+    words = [each for each in tokens(before) if each.role is Role.QUANTITY or (amperes and each.value == "a")]
+    return before[words[-1].start : words[-1].stop].lower() if words else ""
+
+
+def _settle_cyrillic(guesses: dict[int, Guess]) -> None:
+    """В is the second of А, В, С, but the third of А, Б, В."""
+    letters = defaultdict[str, set[str]](set)
+    for each in _known(guesses).values():
+        letters[each.meaning.quantity].update(each.meaning.phase)
+    anywhere = any("б" in each for each in letters.values())
+    for index, each in guesses.items():
+        own, spelt = letters[each.meaning.quantity], each.meaning.phase
+        third = "б" in own or (anywhere and "c" not in own)
+        if set(spelt) & set("бв"):
+            _change(guesses, index, phase=spelt.replace("б", "b").replace("в", "c" if third else "b"))
 
 
 def _settle_phases(guesses: dict[int, Guess]) -> None:

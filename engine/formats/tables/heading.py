@@ -7,29 +7,21 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
-from engine.formats.inputs import TimeUnit
 from engine.formats.names import unique
 from engine.formats.tables.complex_cells import is_complex
 from engine.formats.tables.meanings import unit_kind
+from engine.formats.tables.time_names import TIME_NAME, is_time_unit
 
 _MOST_ROWS = 5
 _SAMPLE_ROWS = 30
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,\s'’]*([eE][-+]?\d+)?\s*(%|°|[kкm]?[VAВА]|Hz|[mu]?s)?")
 _DATE = re.compile(
     r"(?i)(\w{3,9},? )?(\d{1,4}\s?[-/.年]\s?\d{1,2}\s?[-/.月]\s?\d{1,4}(?![\d.,]*\d{3},)"
-    r"|\d{1,2}[-. ]+[^\W\d]{3,9}[-., ]+\d{2,4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4}|\d{8}(?=[T _]\d{4}))"
+    r"|\d{1,2}[-. ]+(de )?[^\W\d]{3,12}[-., ]+(de )?\d{2,4}"
+    r"|[^\W\d]{3,9}\.? \d{1,2},? (\d\d:\d\d:\d\d ([A-Z]{3,5} )?)?\d{4}|\d{8}(?=[T _]\d{4}))"
 )
-_CLOCK = re.compile(r"(1899-12-3[01] )?\d{1,2}:\d\d")
-_TIME_NAME = re.compile(
-    r"(?i)(?<![^\W\d_])(time(stamp)?|date(time)?|zeit(stempel)?|uhrzeit|datum|czas|godzina|čas|fecha|hora|"
-    r"tiempo|tempo|temps|heure|время|дата|час|seconds?)(?![^\W\d_])|时间|日期|^(t|data)(?![^\W_])"
-)
+_CLOCK = re.compile(r"(1899-12-3[01] |[上下]午 ?)?\d{1,2}:\d\d")
 _END = re.compile(r"(?i)(?<![^\W\d_])(end|stop|ende|fin|koniec|конец|окончани\w*)(?![^\W\d_])|endtime")
-_TIME_UNITS: dict[TimeUnit, str] = {
-    "ms": "ms|msec|мс|milliseconds?",
-    "us": "us|μs|мкс",
-    "s": "s|sec|с|seconds?",
-}
 _ZONE = re.compile(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z])\s*(?:([-+])(\d{1,2}):?(\d\d)?)?")
 
 
@@ -46,6 +38,8 @@ class Heading:
     titles: str
     even: bool
     """The rows of data are as wide as the header."""
+    spelt: list[str]
+    """The names before repeats were numbered."""
 
     @property
     def named(self) -> int:
@@ -63,14 +57,16 @@ def find_heading(head: list[list[str]], rows: tuple[int, ...] | None = None) -> 
     usual = Counter(map(len, data)).most_common(1)[0][0] if data else 0
     width = max(map(len, cells[first:stop]), default=usual)
     names = _names([row + [""] * (width - len(row)) for row in cells[first:stop]]) or [""] * width
+    spelt = [name or f"#{index + 1}" for index, name in enumerate(names)]
     return Heading(
         first,
         stop,
-        unique([name or f"#{index + 1}" for index, name in enumerate(names)]),
+        unique(spelt),
         frozenset(index for index, name in enumerate(names) if not name),
         [[row[index] for row in data if index < len(row) and row[index]] for index in range(width)],
         " ".join(text for row in cells[:first] if len(text := " ".join(row).strip()) < 80),
         width > 1 and abs(usual - width) <= 1,
+        spelt,
     )
 
 
@@ -92,12 +88,12 @@ def time_columns(heading: Heading) -> tuple[int, ...]:
             for index, cells in enumerate(heading.samples)
             if 2 * sum(bool(pattern.match(cell)) for cell in cells[:9]) > len(cells[:9])
         ]
-        named = [index for index in found if _TIME_NAME.search(heading.names[index])]
+        named = [index for index in found if TIME_NAME.search(heading.names[index])]
         return sorted(found, key=lambda index: (is_end(heading.names[index]), index not in named))
 
     clocks = holding(_CLOCK)
     dates = [index for index in holding(_DATE) if index not in clocks]
-    named = [index for index, name in enumerate(heading.names) if _TIME_NAME.search(name)]
+    named = [index for index, name in enumerate(heading.names) if TIME_NAME.search(name)]
     if not dates and clocks:
         dates = [
             i
@@ -117,13 +113,6 @@ def time_columns(heading: Heading) -> tuple[int, ...]:
 
 def is_end(name: str) -> bool:
     return bool(_END.search(name))
-
-
-def time_unit(name: str) -> TimeUnit | None:
-    for unit, spellings in _TIME_UNITS.items():
-        if re.search(rf"(?i)(?<![^\W\d_])({spellings})(?![^\W\d_])", name):
-            return unit
-    return None
 
 
 def utc_offset_s(name: str) -> int | None:
@@ -190,7 +179,7 @@ def _is_reading(cell: str) -> bool:
 
 def _names_the_time(row: list[str]) -> bool:
     dated = any(_DATE.match(cell) or _CLOCK.match(cell) for cell in row[:4])
-    return not dated and any(len(cell) < 60 and _TIME_NAME.search(cell) for cell in row[:10])
+    return not dated and any(len(cell) < 60 and TIME_NAME.search(cell) for cell in row[:10])
 
 
 def _names(rows: list[list[str]]) -> list[str]:
@@ -203,7 +192,7 @@ def _names(rows: list[list[str]]) -> list[str]:
         for index in range(1, len(row)) if below else ():
             new_span = any(above[index] != above[index - 1] for above in rows[:at])
             if not row[index] and any(each[index] for each in below) and not new_span:
-                row[index] = "" if _TIME_NAME.search(row[index - 1]) else row[index - 1]
+                row[index] = "" if TIME_NAME.search(row[index - 1]) else row[index - 1]
     return [" ".join(dict.fromkeys(filter(None, column))) for column in zip(*rows, strict=True)]
 
 
@@ -216,6 +205,6 @@ def _unit(cell: str, name: str) -> str:
 
 def _is_units(row: list[str]) -> bool:
     """A, B and C are phases, though A and the Cyrillic В are units too."""
-    filled = [cell for cell in row if cell.strip("-–— ") and not time_unit(cell)]
+    filled = [cell for cell in row if cell.strip("-–— ") and not (is_time_unit(cell) and row.count(cell) < 3)]
     units = sum(bool(unit_kind(cell.strip("[]()"))) for cell in filled)
-    return 2 * units >= len(filled) and not {"B", "C", "С"} & set(row)
+    return 2 * units >= len(filled) and not {"B", "C", "Б", "С"} & set(row)

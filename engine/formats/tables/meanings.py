@@ -76,7 +76,7 @@ def guess(name: str) -> Guess:
         unit=unit,
         statistic=Statistic(min(statistics, default="average")),
         feeder=feeder,
-        phase=phase.value if phase else "",
+        phase=_spelt(name, phase) if phase else "",
         order=int(order.value) if order else None,
     )
     if not veto and (unbalance := _unbalance(name, words, marks, phase, meaning)):
@@ -99,6 +99,11 @@ def unit_kind(unit: str) -> str:
     """V, A, %, deg, rad, Hz, W or var. Empty for anything else."""
     words = tokens(unit)
     return si_unit(unit)[0] or (words[0].value if len(words) == 1 and words[0].role is Role.UNIT else "")
+
+
+def _spelt(name: str, phase: Token) -> str:
+    """The Cyrillic В is kept apart from the Latin B, since it may be the third phase."""
+    return phase.value.replace("b", "в") if "в" in name[phase.start : phase.stop].lower() else phase.value
 
 
 def _quantity_of(unit: str) -> str:

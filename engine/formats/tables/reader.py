@@ -15,7 +15,7 @@ from engine.formats.recording import Part, Recording, RecordKind
 from engine.formats.report import Report, excerpt, listing
 from engine.formats.tables.assembly import assemble
 from engine.formats.tables.delimited import text_grids
-from engine.formats.tables.foreign import Plan, layout_of, plan_for
+from engine.formats.tables.foreign import Plan, layout_of, plan_for, repeated_names
 from engine.formats.tables.grid import Grid
 from engine.formats.tables.layout import Layout
 from engine.formats.tables.parquet import ParquetGrid
@@ -96,6 +96,14 @@ def _table(grids: Sequence[Grid], sheet: str, scratch: Path, options: ReadOption
             recording, codes = _foreign(grid, plan, scratch, options, report)
     except InputError as error:
         raise TableError.of(error.problems, [outline] if outline else []) from error
+    if recording.lacks_fundamental:
+        report.warn(
+            "no_fundamental_phasor",
+            gettext_noop(
+                "%(file)s has angles, but no voltage with both the magnitude and the angle of order 1. "
+                "Without them it is analysed as a trend, which cannot tell who is responsible."
+            ),
+        )
     outlines = (_as_read(outline, recording, codes),) if outline else ()
     return Reading((recording,), tuple(report.warnings), outlines)
 
@@ -152,17 +160,28 @@ def _foreign(
 ) -> tuple[Recording, tuple[float, ...]]:
     layout = layout_of(plan, report)
     known = any(each.part not in (Part.OTHER, Part.FLAG) for each in layout.channels.values())
-    if not (layout.time_columns or layout.step_s) or not (known or layout.bare):
+    if not (layout.time_columns or layout.step_s):
         raise _unknown(grid.head, report)
+    if not (known or layout.bare):
+        raise _unmeasured(plan, layout, report)
     try:
         recording, codes = assemble(grid, layout, scratch, options, report)
     except InputError as error:
         if known or plan.outline.profile or any(layout.channels[index].si_unit for index in layout.bare):
             raise
-        raise _unknown(grid.head, report) from error
+        raise _unmeasured(plan, layout, report) from error
     if all(each.part in (Part.OTHER, Part.FLAG) for each in recording.channels):
-        raise _unknown(grid.head, report)
+        raise _unmeasured(plan, layout, report)
     _tell(plan, recording, report)
+    if recording.kind is not RecordKind.WAVEFORM and (repeated := repeated_names(plan, layout)):
+        report.warn(
+            "repeated_names",
+            gettext_noop(
+                "In %(file)s, several columns have the same name, so none of them is analysed: %(columns)s. "
+                "A profile can say which is which."
+            ),
+            columns=listing(repeated),
+        )
     return recording, codes
 
 
@@ -176,9 +195,7 @@ def _tell(plan: Plan, recording: Recording, report: Report) -> None:
     elif recording.kind is RecordKind.WAVEFORM:
         report.warn(
             "columns_guessed",
-            gettext_noop(
-                "%(file)s was taken for waveforms, with its time in %(time)s and %(count)d signals."
-            ),
+            gettext_noop("%(file)s was taken for waveforms, with its time in %(time)s. Signals: %(count)d."),
             time=listing(list(outline.time_columns)),
             count=parts[Part.SAMPLE],
         )
@@ -188,7 +205,7 @@ def _tell(plan: Plan, recording: Recording, report: Report) -> None:
             "columns_guessed",
             gettext_noop(
                 "What the columns of %(file)s hold was guessed from their names: the time in %(time)s, and "
-                "%(count)d measured columns, such as %(patterns)s. Check the guesses."
+                "measurements such as %(patterns)s (%(count)d in all). Check the guesses."
             ),
             time=listing(list(outline.time_columns)),
             count=parts.total() - parts[Part.OTHER],
@@ -214,10 +231,29 @@ def _tell(plan: Plan, recording: Recording, report: Report) -> None:
     if others := [each.name for each in recording.channels if each.part is Part.OTHER]:
         report.warn(
             "unknown_columns",
-            gettext_noop("%(count)d columns of %(file)s are kept, but not analysed: %(columns)s."),
+            gettext_noop(
+                "These columns of %(file)s are kept, but not analysed: %(columns)s (%(count)d in all)."
+            ),
             count=len(others),
             columns=listing(others),
         )
+
+
+def _unmeasured(plan: Plan, layout: Layout, report: Report) -> InputError:
+    if repeated := repeated_names(plan, layout):
+        cause = gettext_noop(
+            "No measurement was recognised, and several columns have the same name, so that nothing tells "
+            "them apart: %(columns)s."
+        )
+    else:
+        cause = gettext_noop("The time was found, but no measurement was recognised in: %(columns)s.")
+    return Report(report.file).error(
+        "unknown_layout",
+        cause,
+        gettext_noop("Say what its columns hold in a profile, or give it a header such as: %(header)s"),
+        columns=listing(repeated or [each.name for each in layout.channels.values()]) or "–",
+        header=EXAMPLE,
+    )
 
 
 def _unknown(head: list[list[str]], report: Report) -> InputError:

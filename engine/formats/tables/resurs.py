@@ -16,7 +16,8 @@ from engine.formats.tables.workbook import SheetGrid
 
 _PERIOD_S = 0.16
 _MAIN, _MAIN_SKIPPED_ROWS = "основные", 8
-_PHASE_SHEETS = {"a": "aа", "b": "bв", "c": "cс"}
+# Each phase's letter, in Latin and in Cyrillic.
+_ALPHABETS = (("aа", "bв", "cс"), ("aа", "б", "в"))
 _ORDERS = range(2, 41)
 _COLUMNS = {
     # Counted from 1 in the numeric block: phase A's on the main sheet, and order 0's on a phase's sheet.
@@ -30,18 +31,32 @@ _COLUMNS = {
 def resurs_sheets(sheets: Sequence[SheetGrid]) -> list[SheetGrid]:
     """The main sheet and those of phases A, B and C. Empty unless the workbook has all four."""
     by_name = {" ".join(each.name.lower().split()): each for each in sheets}
-    spellings = [[_MAIN], *([f"фаза {letter}" for letter in each] for each in _PHASE_SHEETS.values())]
-    found = [by_name[name] for names in spellings for name in names if name in by_name]
-    return found if len(found) == len(spellings) else []
+    for alphabet in _ALPHABETS:
+        spellings = [[_MAIN], *([f"фаза {letter}" for letter in each] for each in alphabet)]
+        found = [by_name[name] for names in spellings for name in names if name in by_name]
+        if len(found) == len(spellings):
+            return found
+    return []
 
 
 def read_resurs(sheets: Sequence[SheetGrid], scratch: Path, report: Report) -> Recording:
     main = _block(sheets[0], _MAIN_SKIPPED_ROWS, 35, report)
-    phases = [_block(sheet, 0, 118 + _ORDERS[-1], report) for sheet in sheets[1:]]
-    if len({len(each) for each in (main, *phases)}) > 1:
-        raise _misfit(sheets[0], report)
+    phases = [_below_header(_block(sheet, 0, 118 + _ORDERS[-1], report), len(main)) for sheet in sheets[1:]]
+    lengths = [len(each) for each in (main, *phases)]
+    if len(set(lengths)) > 1:
+        raise report.error(
+            "resurs_lengths",
+            gettext_noop(
+                "The sheets are named like a Resurs-UF2M workbook's, but differ in their rows of data: "
+                "%(rows)s. That layout was never tried on a real file."
+            ),
+            gettext_noop(
+                "Rename the sheets, so that they are read as tables and their columns can be mapped."
+            ),
+            rows=listing([f"{each.name} {rows}" for each, rows in zip(sheets, lengths, strict=True)]),
+        )
     channels, columns = [], []
-    for at, (phase, block) in enumerate(zip(_PHASE_SHEETS, phases, strict=True)):
+    for at, (phase, block) in enumerate(zip("abc", phases, strict=True)):
         for (quantity, part), (fundamental, harmonic) in _COLUMNS.items():
             values = np.column_stack([main[:, fundamental + at - 1], block[:, np.add(_ORDERS, harmonic - 1)]])
             if (np.abs(values) > 360 if part is Part.ANGLE else (values < 0) | (values > 1e30)).any():
@@ -93,6 +108,16 @@ def _block(sheet: SheetGrid, skipped_rows: int, width: int, report: Report) -> R
     if not rows.size or rows[-1] - rows[0] < skipped_rows or columns[-1] - columns[0] + 1 < width:
         raise _misfit(sheet, report)
     return numbers[rows[0] + skipped_rows : rows[-1] + 1, columns[0] :]
+
+
+def _below_header(block: Reals, rows: int) -> Reals:
+    """A header may hold the orders as numbers, or number the columns in a row beyond the `rows` expected."""
+    while len(block):
+        first = block[0, _ORDERS.start : _ORDERS.stop]
+        if not ((first == _ORDERS).all() or (len(block) > rows and (np.diff(first) == 1).all())):
+            break
+        block = block[1:]
+    return block
 
 
 def _check_rotation(angles_deg: Reals, sheet: SheetGrid, report: Report) -> None:

@@ -66,9 +66,11 @@ _WORDS = {
         "maximum": "max maximum máx máxim* maks макс максимум 最大 最大值",
     },
     Role.PHASE: {
-        one + other: one + other for trio in ("abc", "rst", "ryb") for one, other in permutations(trio, 2)
+        one + other: one + other
+        for trio in ("abc", "aбb", "rst", "ryb")
+        for one, other in permutations(trio, 2)
     }
-    | {each: f"{each} {each}n" for each in "abcrsty"}
+    | {each: f"{each} {each}n" for each in "abбcrsty"}
     | {"l": "l", "n": "n ng npe neutral neutro нейтраль"},
     Role.UNIT: {
         "V": "kv mv кв",
@@ -91,7 +93,8 @@ _WORDS = {
         "предел* допуст* норм* ном номин* уставк* 限值",
         "other": "cos tan tg pf dpf factor apparent kva mva wh kwh varh kvarh energ* peak* pk crest cf "
         "dc dev deviation* δ over under std stdev percentile cp seq sequence* tdd tid thdr demand "
-        "dip* sag* swell* event* signal* diff* residual leak* pinst abs delta отклонени*",
+        "dip* sag* swell* event* signal* diff* residual leak* pinst abs delta отклонени* "
+        "‰ ‱",
     },
 }
 _WHOLE = {
@@ -108,7 +111,7 @@ _STEMS = {
     for word in words.split()
     if word.endswith("*")
 }
-_PIECE = re.compile(r"[^\W\d_]+|\d+(?:\.\d+)?|[%°+∠]")
+_PIECE = re.compile(r"[^\W\d_]+|\d+(?:\.\d+)?|[%‰‱°+∠]")
 # On a Russian keyboard these are typed for the Latin letters that they look like.
 _LOOKALIKES = str.maketrans("авс", "abc")
 _LONGEST_WORD = 32

@@ -44,6 +44,14 @@ def grouped(names, unit="A", phases=None, circuit=""):
         ("Plant B I{}", "abc", "Plant B"),
         ("Mill (east) I{}", "abc", "Mill (east)"),
         ("主变{}相电流", "ABC", "主变"),
+        ("I{} [A]", "abc", "Feeder"),
+        ("I{} [MA]", "ABC", "Feeder"),
+        ("I{}_kA", "abc", "Feeder"),
+        ("I{} Mill (kA)", "abc", "Mill"),
+        ("I{} Line A", "abc", "Line A"),
+        ("I{}, А", "абв", "Feeder"),
+        ("Ток фазы {}", "АБВ", "Feeder"),
+        ("Секция Б I{}", "авс", "Секция Б"),
     ],
 )
 def test_currents_are_recognised_in_common_spellings(template, labels, name):
@@ -168,3 +176,14 @@ def test_the_wiring_is_guessed_from_the_evidence(signals, nominal_kv, wiring):
 )
 def test_a_supply_is_known_by_its_name_or_by_the_balance(feeders, supplies):
     assert guess_bus(surveyed(named(**feeders)), 10).supplies == supplies
+
+
+def test_beside_a_phase_called_be_the_cyrillic_ve_is_the_third():
+    found = grouped(["Т1 Iа", "Т1 Iб", "Т1 Iв", "Т2 Iа", "Т2 Iв", "Т3 Iв", "Т3 Iс"])
+    assert {name: "".join(phase for phase, _ in each) for name, each in found.items()} == {
+        "Т1": "abc",
+        "Т2": "ac",
+        "Т3": "bc",
+    }
+    assert grouped(["1", "2", "3"], phases="ВБА") == {"Feeder": [("a", "3"), ("b", "2"), ("c", "1")]}
+    assert grouped(["Uаб", "Uбв", "Uва"], "V") == {"Bus": [("ab", "Uаб"), ("bc", "Uбв"), ("ca", "Uва")]}
