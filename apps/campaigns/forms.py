@@ -20,13 +20,20 @@ ENCODINGS = [
     ("cp1252", _("Windows Western (CP1252)")),
     ("gbk", _("Chinese (GBK)")),
 ]
-DATE_ORDERS = [("dmy", _("Day first: 31/12/2026")), ("mdy", _("Month first: 12/31/2026"))]
+DATE_ORDERS = [
+    ("dmy", _("Day first: 31/12/2026")),
+    ("mdy", _("Month first: 12/31/2026")),
+    ("ymd", _("Year first: 26/12/31")),
+]
 DECIMAL_MARKS = [(".", _("Point: 1.5")), (",", _("Comma: 1,5"))]
 TIME_UNITS = [
     ("s", _("Seconds")),
     ("ms", _("Milliseconds")),
     ("us", _("Microseconds")),
-    ("days", _("A spreadsheet's days")),
+    ("ns", _("Nanoseconds")),
+    ("min", _("Minutes")),
+    ("h", _("Hours")),
+    ("days", _("Days, or a spreadsheet's dates")),
 ]
 TIME_STAMPS = [("start", _("The start of its period")), ("end", _("The end of its period"))]
 _DETECT = [("", _("Detect it"))]

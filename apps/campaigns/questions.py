@@ -31,14 +31,18 @@ def questions(problems: Iterable[Stored]) -> list[Question]:
 
 def _question(option: str, cause: Message) -> Question:
     values = cause.values
-    if cause.code == "ambiguous_date" and "day_first" in values:
-        days = [date.fromisoformat(str(values[key])) for key in ("day_first", "month_first")]
-        answers = tuple(zip(("dmy", "mdy"), (date_format(each, "j F Y") for each in days), strict=True))
+    if cause.code == "ambiguous_date":
+        orders = {"dmy": "day_first", "mdy": "month_first", "ymd": "year_first"}
+        days = {order: date.fromisoformat(str(values[key])) for order, key in orders.items() if key in values}
+        answers = tuple((order, date_format(day, "j F Y")) for order, day in days.items())
         return Question(option, _("Which day is “%(text)s”?") % values, answers)
     if cause.code == "ambiguous_decimal" and "text" in values:
         mark, other = (",", ".") if "," in str(values["text"]) else (".", ",")
         answers = (mark, _("It begins the decimals")), (other, _("It groups the thousands"))
         return Question(option, _("What does the mark in “%(text)s” do?") % values, answers)
+    if option == "time_unit" and "clock" in values:
+        answers = ("h", _("Hours")), ("min", _("Minutes"))
+        return Question(option, _("What does the first number of “%(clock)s” count?") % values, answers)
     if option == "time_unit":
         answers = tuple((value, str(label)) for value, label in TIME_UNITS)
         return Question(option, _("What do the numbers of the time column count?"), answers)
@@ -46,6 +50,6 @@ def _question(option: str, cause: Message) -> Question:
         "time_zone": _("In which time zone did the instrument's clock run?"),
         "encoding": _("In which encoding was the file saved?"),
         "sheet": _("Which sheet is to be read? Leave it empty for all."),
-        "date_order": _("Does the day or the month come first?"),
+        "date_order": _("Does the day, the month or the year come first?"),
     }
     return Question(option, texts.get(option, _("How is the file to be read?")))

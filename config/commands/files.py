@@ -26,10 +26,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-zone", type=_time_zone, metavar="ZONE", help="of its clock, such as Europe/Kyiv"
     )
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251")
-    group.add_argument("--date-order", choices=["dmy", "mdy"])
+    group.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="ymd is for two-digit years")
     group.add_argument("--decimal-mark", choices=[".", ","], metavar="MARK", help=". or ,")
     group.add_argument(
-        "--time-unit", choices=["s", "ms", "us", "days"], help="of a time column of plain numbers"
+        "--time-unit",
+        choices=["s", "ms", "us", "ns", "min", "h", "days"],
+        help="of a time column of plain numbers",
     )
     group.add_argument(
         "--time-stamps", choices=["start", "end"], help="which end of its period a trend's time is"

@@ -22,6 +22,14 @@ def calendar_day(year: int, month: int, day: int) -> date | None:
         return None
 
 
+def readings_of(first: str, second: str, last: str) -> dict[str, date]:
+    """The day that three numbers mean, in each date order that gives one."""
+    a, b, c = int(first), int(second), int(last)
+    days = {"dmy": calendar_day(c, b, a), "mdy": calendar_day(c, a, b)}
+    days["ymd"] = calendar_day(a, b, c) if len(first) == 2 and len(last) <= 2 else None
+    return {order: day for order, day in days.items() if day}
+
+
 def with_fixed_offset(moment: datetime) -> datetime:
     """Python adds seconds to a named zone's wall clock, which goes wrong across a clock change."""
     offset = moment.utcoffset()

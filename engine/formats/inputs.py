@@ -10,7 +10,7 @@ from engine.common import Message
 from engine.formats.profiles import Outline, Profile
 from engine.formats.recording import Recording
 
-TimeUnit: TypeAlias = Literal["s", "ms", "us", "days"]
+TimeUnit: TypeAlias = Literal["s", "ms", "us", "ns", "min", "h", "days"]
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,16 @@ class ReadOptions:
     """Answers to what a file leaves open. `SETTLED_BY` says which problem asks for which."""
 
     encoding: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """`ymd` is for years of two digits."""
     decimal_mark: Literal[".", ","] | None = None
     time_zone: str | None = None
     """Where clock times without a zone were read. Without it, such a recording's start stays naive."""
     time_unit: TimeUnit | None = None
-    """Of a time column that holds plain numbers. Days are a spreadsheet's, counted from 1899-12-30."""
+    """Of a time column that holds plain numbers. Days from 25,569 on are a spreadsheet's dates.
+
+    Of times like 12:30, `h` or `min` says what the first number counts.
+    """
     time_stamps: Literal["start", "end"] | None = None
     """Which end of its period a trend's time is. Without it: the start, unless a header says otherwise."""
     sheet: str | None = None
@@ -51,8 +55,11 @@ class ReadOptions:
 SETTLED_BY = {
     "ambiguous_date": "date_order",
     "date_order_assumed": "date_order",
+    "short_year": "date_order",
     "ambiguous_decimal": "decimal_mark",
     "ambiguous_time": "time_zone",
+    "ambiguous_zone": "time_zone",
+    "zone_assumed": "time_zone",
     "nonexistent_time": "time_zone",
     "unknown_time_zone": "time_zone",
     "ambiguous_time_unit": "time_unit",

@@ -25,14 +25,22 @@ _SLACK_US = 1_000_000
 def join_trends(trends: Sequence[Trend]) -> Trend:
     """Parts of one interval are pooled. Where trends overlap, the one that covers more of it counts.
 
-    A row longer than 10 minutes gives way to shorter ones. Disagreements are counted in a note.
+    A row longer than 10 minutes gives way to shorter ones. Notes count overlaps and disagreements.
     """
     ordered = sorted(trends, key=lambda each: (each.period_s.max(), -each.covered_s.sum(), each.start_us[0]))
-    whole, disputed_us = ordered[0], set[int]()
+    whole, disputed_us, repeated_us = ordered[0], set[int](), set[int]()
     for trend in ordered[1:]:
-        whole, disputed = _joined(whole, trend)
+        whole, disputed, repeated = _joined(whole, trend)
+        repeated_us |= set(whole.start_us[repeated].tolist())
         disputed_us |= set(whole.start_us[disputed].tolist())
     notes = [note for each in trends if each.series for note in each.notes]
+    if repeated_us:
+        text = gettext_noop(
+            "Two recordings hold the same quantities for the same time, first at %(time)s, and that time was "
+            "counted once. Intervals affected: %(count)d. If the clocks were put back then, these are two "
+            "different hours: read the files again with their time zone."
+        )
+        notes.append(Message("trends_overlap", text, time=to_text(min(repeated_us)), count=len(repeated_us)))
     if disputed_us:
         text = gettext_noop(
             "Two recordings give different values for the same time, first at %(time)s. Intervals affected: "
@@ -65,7 +73,8 @@ def disagree(one: Reals, other: Reals, part: Part) -> Bools:
     return np.abs(one - other) > np.maximum(floor, _HARMONIC_SHARE * np.maximum(one, other))
 
 
-def _joined(one: Trend, other: Trend) -> tuple[Trend, Bools]:
+def _joined(one: Trend, other: Trend) -> tuple[Trend, Bools, Bools]:
+    """With the intervals where the two differ, and those where they hold the same quantity twice."""
     start_us = np.union1d(one.start_us, other.start_us)
     places = [np.searchsorted(start_us, each.start_us) for each in (one, other)]
 
@@ -83,6 +92,7 @@ def _joined(one: Trend, other: Trend) -> tuple[Trend, Bools]:
     alike = ~apart & (covered_s.min(axis=0) >= 0.9 * covered_s.max(axis=0))
     coarse = is_coarse(float(other.period_s.max()))
     series, disputed, used = {}, np.zeros(len(start_us), bool), np.zeros(len(start_us), bool)
+    repeated = np.zeros(len(start_us), bool)
     for key in {**one.series, **other.series}:
         theirs = other.series.get(key)
         if coarse and theirs is not None and key in one.series:
@@ -94,6 +104,7 @@ def _joined(one: Trend, other: Trend) -> tuple[Trend, Bools]:
         if (pooled := known.all(axis=0) & apart & (covered_s.sum(axis=0) > 0)).any():
             series[key][pooled] = np.sqrt(np.average(pair[:, pooled] ** 2, 0, covered_s[:, pooled]))
         disputed |= alike & _differ(key, pair)
+        repeated |= known.all(axis=0) & ~apart
         used |= known[1]
     flagged = both(one.flagged, other.flagged, False)
     period_s = both(one.period_s, other.period_s, 0.0)
@@ -113,7 +124,7 @@ def _joined(one: Trend, other: Trend) -> tuple[Trend, Bools]:
         series=series,
         unbalance_pct=one.unbalance_pct,
     )
-    return joined, disputed
+    return joined, disputed, repeated
 
 
 def _holds(trend: Trend, moments_us: Integers) -> Bools:

@@ -6,7 +6,7 @@ import re
 from datetime import date, datetime, time, timedelta, timezone
 
 from engine.common import gettext_noop
-from engine.formats.clock import calendar_day
+from engine.formats.clock import calendar_day, readings_of
 from engine.formats.report import Report
 
 _DATE = re.compile(r"(\d{1,4})\s*[/.-]\s*(\d{1,2})\s*[/.-]\s*(\d{1,4})")
@@ -31,7 +31,7 @@ def has_nanoseconds(fields: list[str]) -> bool:
 
 def start_time(fields: list[str], revision: int, date_order: str | None, report: Report) -> datetime | None:
     text, match = _day_and_time(fields)
-    day = _day(text, revision, date_order, report)
+    day = _day(text, revision, date_order, bool(match and match[5]), report)
     if not day or not match:
         return None
     hours, minutes, seconds = map(int, match.groups()[:3])
@@ -43,29 +43,33 @@ def start_time(fields: list[str], revision: int, date_order: str | None, report:
     return datetime.combine(day, time()) + clock
 
 
-def _day(text: str, revision: int, date_order: str | None, report: Report) -> date | None:
+def _day(text: str, revision: int, date_order: str | None, twelve_hours: bool, report: Report) -> date | None:
     if not (match := _DATE.fullmatch(text)):
         return None
-    first, second, last = map(int, match.groups())
     if len(match[1]) == 4:
-        return calendar_day(first, second, last)
-    readings = {"dmy": calendar_day(last, second, first), "mdy": calendar_day(last, first, second)}
+        return calendar_day(*map(int, match.groups()))
+    readings = readings_of(*match.groups())
     # Where dates are written with dots, the day comes first, whatever the revision says.
-    month_first = revision == 1991 and "." not in text
-    expected = readings.pop(date_order or ("mdy" if month_first else "dmy"))
-    (other,) = readings.values()
-    # Writers of the 1991 layout who spell the year in full often put the day first as well.
-    doubtful = month_first and len(match[3]) == 4 and not date_order and other != expected
-    if other and (doubtful or not expected):
+    usual = "mdy" if revision == 1991 and "." not in text else "dmy"
+    # One answer serves a whole upload, and a date that ends in its full year cannot begin with it.
+    chosen = None if date_order == "ymd" and len(match[3]) == 4 else date_order
+    expected = readings.get(chosen or usual)
+    day = expected or next(iter(readings.values()), None)
+    # A writer that departs from its revision's spelling may depart from its order too.
+    if revision == 1991:
+        standard = len(match[3]) != 4 and "." not in text
+    else:
+        standard = len(match[3]) == 4 and not twelve_hours
+    if day and (not expected or not (chosen or standard or len(set(readings.values())) == 1)):
         report.warn(
             "date_order_assumed",
             gettext_noop(
                 "The date %(text)s in %(file)s was read as %(day)s. If that is wrong, choose the date order."
             ),
             text=text,
-            day=(expected or other).isoformat(),
+            day=day.isoformat(),
         )
-    return expected or other
+    return day
 
 
 def time_code_zone(code: str) -> timezone | None:

@@ -21,6 +21,7 @@ from engine.formats.tables.foreign import kind_of
 from engine.formats.tables.grid import Grid
 from engine.formats.tables.layout import Layout
 from engine.formats.tables.ordering import in_time_order, usual_period_s
+from engine.formats.tables.time_names import Stated, stated_in
 from engine.formats.tables.times import Times, read_times
 from engine.formats.timebase import (
     join_similar,
@@ -48,8 +49,9 @@ def assemble(
             gettext_noop("Export it again, with the measured period selected."),
         )
     column = "".join(body.names[index] for index in layout.time_columns[-1:])
-    options = replace(options, time_unit=options.time_unit or layout.time_unit)
-    times = _times(body, rows, column, options, report)
+    stated = stated_in(grid.head, layout)
+    options = replace(options, time_unit=options.time_unit or stated.unit)
+    times = _times(body, rows, column, stated, options, report)
     source = MatrixSource(path, layout.width, np.arange(layout.width), np.arange(len(rows)), np.empty(0))
     kind = layout.kind or _kind(layout, times, source, column, options, report)
     channels, codes = _channels(body, kind, len(rows), report), tuple[float, ...]()
@@ -89,11 +91,13 @@ def assemble(
     return moved_to_period_start(recording, report) if stamps_end else recording, codes
 
 
-def _times(body: Body, rows: Integers, column: str, options: ReadOptions, report: Report) -> Times:
+def _times(
+    body: Body, rows: Integers, column: str, stated: Stated, options: ReadOptions, report: Report
+) -> Times:
     layout = body.layout
     if not layout.step_s:
         cells = pl.concat(body.times)
-        return read_times(cells, rows, column, body.spelling, options, report, layout.utc_offset_s)
+        return read_times(cells, rows, column, body.spelling, options, report, stated)
     report.check()
     warn_undated(report)
     micros = np.arange(len(rows)) * layout.step_s * 1e6

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from engine.formats.names import unique
 from engine.formats.tables.complex_cells import is_complex
 from engine.formats.tables.meanings import unit_kind
-from engine.formats.tables.time_names import TIME_NAME, is_time_unit
+from engine.formats.tables.time_names import TIME_NAME, ZONE_LABEL, is_time_unit
 
 _MOST_ROWS = 5
 _SAMPLE_ROWS = 30
@@ -179,7 +179,9 @@ def _is_reading(cell: str) -> bool:
 
 def _names_the_time(row: list[str]) -> bool:
     dated = any(_DATE.match(cell) or _CLOCK.match(cell) for cell in row[:4])
-    return not dated and any(len(cell) < 60 and TIME_NAME.search(cell) for cell in row[:10])
+    return not dated and any(
+        len(cell) < 60 and TIME_NAME.search(cell) and not ZONE_LABEL.match(cell) for cell in row[:10]
+    )
 
 
 def _names(rows: list[list[str]]) -> list[str]:

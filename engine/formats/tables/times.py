@@ -11,16 +11,19 @@ import polars as pl
 from engine.common import Integers, Reals, gettext_noop
 from engine.formats.clock import FIRST_YEAR, LAST_YEAR, UNDATED, warn_undated
 from engine.formats.inputs import ReadOptions
-from engine.formats.limits import MAX_PROBLEMS, rows_per_batch
+from engine.formats.limits import MAX_PROBLEMS
 from engine.formats.report import Report, excerpt
 from engine.formats.tables.dates import parse_moments
 from engine.formats.tables.numbers import Spelling, find_spelling, parse_numbers
-from engine.formats.tables.zones import offsets_us, refuse_repeated_hour
+from engine.formats.tables.time_names import Stated
+from engine.formats.tables.times_of_day import are_times_of_day, read_times_of_day
+from engine.formats.tables.zones import offsets_us, refuse_repeated_hour, settle_zone
 
 _EARLIEST_US, _LATEST_US = (
     np.datetime64(str(year), "us").astype(int) for year in (FIRST_YEAR, LAST_YEAR + 1)
 )
-_DAY_US = 86_400 * 10**6
+_UNITS_US = {"days": 86_400e6, "h": 3600e6, "min": 60e6, "s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
+_STAMP = r"^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-4])([0-5]\d([0-5]\d(\d{3})?)?)?)?$"
 _SPREADSHEET_DAYS = (25_569, 73_051)
 """1970 and 2100, as a spreadsheet counts days."""
 
@@ -47,26 +50,24 @@ def read_times(
     spelling: Spelling,
     options: ReadOptions,
     report: Report,
-    utc_offset_s: int | None = None,
+    stated: Stated,
 ) -> Times:
     """Raises every problem in `report`, its own and earlier ones."""
-    dated = True
+    dated, zone = True, ""
     if isinstance(cells.dtype, pl.Datetime):
         clock = cells.dt.replace_time_zone(None).dt.epoch("us")
         offset = clock - cells.dt.epoch("us") if cells.dtype.time_zone else clock.clear(len(clock))
         rest = cells.dt.nanosecond().cast(pl.Int64) % 1000
+    elif not options.time_unit and (stamps := _as_stamps(cells, report)) is not None:
+        (clock, offset, rest), _ = parse_moments(stamps, rows, None, column, report)
     elif (numbers := _as_numbers(cells, spelling, options.time_unit or "s")) is not None:
-        clock, offset, rest, dated = _from_numbers(numbers, options.time_unit, column, report)
-    elif cells.drop_nulls().head(20).str.contains(r"^\d{1,2}:\d").all():
-        clock, offset, rest = parse_moments("1970-01-01 " + cells, rows, None, column, report)
-        # Times of day begin again at midnight.
-        clock += (clock.forward_fill().diff() < -_DAY_US // 2).fill_null(False).cum_sum().cast(
-            pl.Int64
-        ) * _DAY_US
+        clock, offset, rest, dated = _from_numbers(numbers, options.time_unit, stated, column, report)
+    elif are_times_of_day(cells):
+        unit = options.time_unit or ("min" if stated.minutes_first else None)
+        clock, offset, rest = read_times_of_day(cells, rows, unit, column, report)
         dated = False
-        warn_undated(report)
     else:
-        clock, offset, rest = _from_text(cells, rows, options.date_order, column, report)
+        (clock, offset, rest), zone = parse_moments(cells, rows, options.date_order, column, report)
     unreadable = ~clock.is_between(_EARLIEST_US, _LATEST_US).fill_null(False)
     for index in unreadable.arg_true().head(MAX_PROBLEMS):
         text = cells[index : index + 1].to_physical().cast(pl.String).fill_null("")[0]
@@ -89,12 +90,15 @@ def read_times(
         )
     report.check()
     clock_us, rest_ns = clock.to_numpy(), rest.to_numpy()
-    if utc_offset_s is not None and dated:
-        offset = offset.fill_null(utc_offset_s * 10**6)
+    if stated.utc_offset_s is not None and dated:
+        offset = offset.fill_null(stated.utc_offset_s * 10**6)
     if offset.count():
         return Times(clock_us - offset.to_numpy(), offset.to_numpy(), dated, rest_ns)
-    if dated and options.time_zone:
-        offsets = offsets_us(clock_us, rows, options.time_zone, column, report)
+    time_zone = stated.time_zone or options.time_zone
+    if dated and not stated.time_zone and (zone := zone or stated.unknown_zone):
+        settle_zone(zone, time_zone, column, report)
+    if dated and time_zone:
+        offsets = offsets_us(clock_us, rows, time_zone, column, report)
         if offsets.min() == offsets.max():
             refuse_repeated_hour(clock_us, rows, column, report)
         return Times(clock_us - offsets, offsets, dated, rest_ns)
@@ -103,15 +107,29 @@ def read_times(
     return Times(clock_us, None, dated, rest_ns)
 
 
-def _from_text(
-    cells: pl.Series, rows: Integers, date_order: str | None, column: str, report: Report
-) -> pl.DataFrame:
-    """Parsing takes many times the text's memory. With the year first, no row needs another to be read."""
-    step = rows_per_batch(64) if cells.str.contains(r"^\d{4}-").all() else len(cells)
-    return pl.concat(
-        parse_moments(cells[first : first + step], rows[first : first + step], date_order, column, report)
-        for first in range(0, len(cells), step)
-    ).rechunk()
+def _as_stamps(cells: pl.Series, report: Report) -> pl.Series | None:
+    """Digits like 202603141200, as text."""
+
+    def digits(some: pl.Series) -> pl.Series:
+        return some.cast(pl.String).str.strip_suffix(".0")
+
+    sample = digits(cells.drop_nulls().head(20))
+    if 2 * sample.str.contains(_STAMP).sum() <= len(sample):
+        return None
+    stamps = digits(cells)
+    if stamps.str.contains(_STAMP).sum() < 0.9 * stamps.count():
+        return None
+    # Twelve digits or more would be no likely count of any unit.
+    if len(sample[0]) < 12:
+        report.warn(
+            "time_unit_assumed",
+            gettext_noop(
+                "The times in %(file)s are plain numbers, and those like %(number)s were read as dates, year "
+                "first. If that is wrong, choose their unit."
+            ),
+            number=sample[0],
+        )
+    return stamps
 
 
 def _as_numbers(cells: pl.Series, spelling: Spelling, unit: str) -> Reals | None:
@@ -127,24 +145,33 @@ def _as_numbers(cells: pl.Series, spelling: Spelling, unit: str) -> Reals | None
 
 
 def _from_numbers(
-    numbers: Reals, unit: str | None, column: str, report: Report
+    numbers: Reals, unit: str | None, stated: Stated, column: str, report: Report
 ) -> tuple[pl.Series, pl.Series, pl.Series, bool]:
     known = np.sort(numbers[np.abs(numbers) < 1e19])
     first = float(known[0]) if known.size else 0.0
     step = float(np.median(np.diff(known))) if known.size > 1 else 1.0
     chosen = unit or _likely_unit(first, step, column, report)
-    factor_us = {"days": 86_400e6, "s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}[chosen]
-    since_1970 = chosen != "days" and first * factor_us >= 1e14
+    factor_us = _UNITS_US[chosen]
+    since_1970 = factor_us <= 1e6 and first * factor_us >= 1e14
+    spreadsheet = chosen == "days" and first >= _SPREADSHEET_DAYS[0]
+    dated = since_1970 or spreadsheet
+    if stated.unknown_unit and not unit and not dated:
+        raise report.error(
+            "ambiguous_time_unit",
+            gettext_noop("The times are plain numbers, and “%(unit)s” is not a known unit of time."),
+            gettext_noop("Choose the unit of the time column, or give the step in a profile."),
+            column=column,
+            unit=excerpt(stated.unknown_unit),
+        )
     with np.errstate(over="ignore", invalid="ignore"):
         # A spreadsheet's day number is good to the millisecond.
         micros = (
-            np.rint((numbers - _SPREADSHEET_DAYS[0]) * 86_400e3) * 1e3
+            np.rint((numbers - _SPREADSHEET_DAYS[0] * spreadsheet) * 86_400e3) * 1e3
             if chosen == "days"
             else numbers * factor_us
         )
         rest = pl.Series(np.rint((micros - np.rint(micros)) * 1e3 * (not since_1970)))
     clock = pl.Series(np.rint(micros)).cast(pl.Int64, strict=False)
-    dated = since_1970 or chosen == "days"
     if not dated:
         warn_undated(report)
     elif (

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from engine.common import Integers, gettext_noop
-from engine.formats.report import Report
+from engine.formats.report import Report, excerpt
 
 _HOUR_US = 3600 * 10**6
 
@@ -62,22 +62,70 @@ def offsets_us(clock_us: Integers, rows: Integers, time_zone: str, column: str, 
     return np.asarray(clock_us - utc_us)
 
 
+def settle_zone(stated: str, time_zone: str | None, column: str, report: Report) -> None:
+    """For a file that names its zone in a way that gives no offset."""
+    if not time_zone:
+        raise report.error(
+            "ambiguous_zone",
+            gettext_noop(
+                "The file gives its time zone as “%(stated)s”, which leaves the offset from UTC open."
+            ),
+            gettext_noop("Choose the time zone in which the table was recorded."),
+            column=column,
+            stated=excerpt(stated),
+        )
+    report.warn(
+        "zone_assumed",
+        gettext_noop(
+            "%(file)s gives its time zone as “%(stated)s”, and was read in %(zone)s. "
+            "If that is wrong, choose the time zone."
+        ),
+        stated=excerpt(stated),
+        zone=time_zone,
+    )
+
+
 def refuse_repeated_hour(clock_us: Integers, rows: Integers, column: str, report: Report) -> None:
     """Without a zone, sorting would shuffle the two passes of the hour into each other."""
+    if (index := _step_back(clock_us) or _doubled_hour(clock_us)) is not None:
+        raise report.error(
+            "ambiguous_time",
+            gettext_noop("An hour repeats here, as it does when the clocks are put back."),
+            gettext_noop("Choose the time zone in which the table was recorded."),
+            row=int(rows[index]),
+            column=column,
+        )
+
+
+def _step_back(clock_us: Integers) -> int | None:
     steps = np.diff(clock_us)
     usual = np.median(steps) if len(steps) > 2 else 0
     backward = np.flatnonzero(steps * np.sign(usual) <= 0)
     for index in backward if usual and len(backward) <= max(1, len(steps) // 100) else ():
         an_hour_back = abs(steps[index] * np.sign(usual) + _HOUR_US - abs(usual)) <= min(abs(usual), 6e8) / 2
-        at_night = clock_us[index : index + 2].min() // _HOUR_US % 24 in (23, 0, 1, 2, 3)
-        if an_hour_back and at_night:
-            raise report.error(
-                "ambiguous_time",
-                gettext_noop("An hour repeats here, as it does when the clocks are put back."),
-                gettext_noop("Choose the time zone in which the table was recorded."),
-                row=int(rows[index + 1]),
-                column=column,
-            )
+        if an_hour_back and _at_night(clock_us[index : index + 2].min()):
+            return int(index) + 1
+    return None
+
+
+def _doubled_hour(clock_us: Integers) -> int | None:
+    """Where the rows were sorted, each time of one hour stands twice, and no other time of that day."""
+    if (np.diff(clock_us) > 0).all():
+        return None
+    times_us, counts = np.unique(clock_us, return_counts=True)
+    doubled_us = times_us[counts == 2]
+    if len(times_us) < 2 or len(doubled_us) == len(times_us):
+        return None
+    usual = np.median(np.diff(times_us))
+    for run in np.split(doubled_us, 1 + np.flatnonzero(np.diff(doubled_us) > 12 * _HOUR_US)):
+        whole = len(run) * usual >= 0.9 * _HOUR_US and run[-1] - run[0] < _HOUR_US
+        if whole and usual <= _HOUR_US and _at_night(run[0]):
+            return int(np.flatnonzero(clock_us == run[0])[1])
+    return None
+
+
+def _at_night(clock_us: int) -> bool:
+    return clock_us // _HOUR_US % 24 in (23, 0, 1, 2, 3)
 
 
 def _utc_us(

@@ -99,6 +99,7 @@ def test_a_table_of_which_nothing_is_recognised_is_no_dead_end(send, submit, sig
     ("text", "question", "answer", "start"),
     [
         ("03/04/2026 12:00;1\n", "3 April 2026", {"date_order": "mdy"}, "2026-03-04 12:00"),
+        ("26/03/14 23:50;1\n26/03/15 00:00;1\n", "14 March 2026", {"date_order": "ymd"}, "2026-03-14 23:50"),
         (
             "2026-03-14 12:00;5,774\n",
             "What does the mark in “5,774” do?",

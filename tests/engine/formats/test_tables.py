@@ -218,7 +218,7 @@ def test_a_workbook_mixes_its_own_dates_and_numbers_with_typed_text(folder):
         [0, 0.2],
         [[1.234567890123e-7, 2.5]],
     )
-    assert (recording.name, list(warnings)) == ("t.xlsx [Data]", ["sheets_skipped"])
+    assert (recording.name, list(warnings)) == ("t.xlsx [Data]", ["date_order_assumed", "sheets_skipped"])
 
 
 def test_a_workbook_reports_bad_cells_by_the_sheets_row_numbers(folder):

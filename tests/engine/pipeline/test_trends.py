@@ -186,6 +186,12 @@ def test_of_overlapping_trends_the_longer_counts_and_a_real_difference_is_report
     assert (highest(bus), bus.intervals, "trends_conflict" in codes(bus.notes)) == ({"h5": 3}, 144, conflict)
 
 
+@pytest.mark.parametrize(("later_h", "counts"), [(2, [6]), (3, [])])
+def test_equal_rows_of_two_files_that_are_counted_once_are_reported(later_h, counts):
+    bus = bus_of(trend(LEVEL, 18), trend(LEVEL, 18, 600.0, START + timedelta(hours=later_h)))
+    assert [each.values["count"] for each in bus.notes if each.code == "trends_overlap"] == counts
+
+
 def test_hourly_rows_give_way_to_10_minute_ones():
     bus = bus_of(trend(LEVEL | three("p5", 4), 24, 3600.0), trend(LEVEL | three("p5", 3)))
     assert (highest(bus), bus.intervals, bus.duration_s) == ({"h5": 3}, 144, 86_400)
