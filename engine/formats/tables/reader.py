@@ -15,7 +15,7 @@ from engine.formats.recording import Part, Recording, RecordKind
 from engine.formats.report import Report, excerpt, listing
 from engine.formats.tables.assembly import assemble
 from engine.formats.tables.delimited import text_grids
-from engine.formats.tables.foreign import Plan, layout_of, plan_for, repeated_names
+from engine.formats.tables.foreign import Plan, kind_of, layout_of, plan_for, repeated_names
 from engine.formats.tables.grid import Grid
 from engine.formats.tables.layout import Layout
 from engine.formats.tables.parquet import ParquetGrid
@@ -96,7 +96,8 @@ def _table(grids: Sequence[Grid], sheet: str, scratch: Path, options: ReadOption
             recording, codes = _foreign(grid, plan, scratch, options, report)
     except InputError as error:
         raise TableError.of(error.problems, [outline] if outline else []) from error
-    if recording.lacks_fundamental:
+    # With no angle of a voltage at all, it is a trend like any other.
+    if recording.lacks_fundamental and kind_of(recording.channels) is RecordKind.PHASORS:
         report.warn(
             "no_fundamental_phasor",
             gettext_noop(

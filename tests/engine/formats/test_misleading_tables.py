@@ -104,17 +104,17 @@ def test_per_mille_is_not_taken_for_percent(folder, name):
 
 
 @pytest.mark.parametrize(
-    ("names", "is_trend"),
+    ("names", "is_trend", "warned"),
     [
-        ("U L1 [V];H5 U L1 [%];H5 U L1 angle [deg]", True),
-        ("Ua_h1_V;Ua_h5_pct;Ua_h5_deg", True),
-        ("Ua_h1_V;Ia_h1_A;Ia_h1_deg", True),
-        ("Ua_h1_V;Ua_h1_deg;Ua_h5_pct", False),
+        ("U L1 [V];H5 U L1 [%];H5 U L1 angle [deg]", True, True),
+        ("Ua_h1_V;Ua_h5_pct;Ua_h5_deg", True, True),
+        ("Ua_h1_V;Ia_h1_A;Ia_h1_deg", True, False),
+        ("Ua_h1_V;Ua_h1_deg;Ua_h5_pct", False, False),
     ],
 )
-def test_angles_without_a_fundamental_voltage_phasor_make_a_trend(folder, names, is_trend):
+def test_angles_without_a_fundamental_voltage_phasor_make_a_trend(folder, names, is_trend, warned):
     recording, _, warnings = folder.one(table(names))
-    assert (recording.is_trend, "no_fundamental_phasor" in warnings) == (is_trend, is_trend)
+    assert (recording.is_trend, "no_fundamental_phasor" in warnings) == (is_trend, warned)
 
 
 def test_a_total_below_our_own_table_is_left_out(folder):
