@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.attribution import reasons
-from engine.attribution.bounds import bounds_v, verdict_of
+from engine.attribution.bounds import bounds_v, undecided_bounds_v, verdict_of
 from engine.attribution.changes import identify_states
 from engine.attribution.explanation import explain
-from engine.attribution.identification import Identification, assume
+from engine.attribution.gates import Obstacle
+from engine.attribution.identification import Identification, assume, too_short
 from engine.attribution.results import Assessment, Basis, Evidence, KnownAdmittance, Rejection, Verdict
 from engine.attribution.screening import Screening, screen
 from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN
@@ -99,8 +100,7 @@ def examine(
         return Finding(_worded(blank, setting, Verdict.UNDETERMINED, reasons.because("no_angles")))
     states: list[Identification] = []
     if faint or setting.window_s > LONGEST_WINDOW_S:
-        reason = reasons.because("voltage_below_floor" if faint else "averaged")
-        own = _worded(blank, setting, Verdict.UNDETERMINED, reason)
+        own = _worded(blank, setting, Verdict.UNDETERMINED, _unfit(stretch, setting))
     else:
         stretch = stretch.without_repeats()
         states = identify_states(stretch, setting.prior(stretch, sequence), setting.limit_v)
@@ -114,6 +114,15 @@ def examine(
     if resting.verdict is Verdict.UNDETERMINED:
         return Finding(replace(own, reason=reasons.because("known_too_loose")), stretch, states or [assumed])
     return Finding(resting, stretch, [assumed])
+
+
+def _unfit(stretch: Stretch, setting: Setting) -> Message:
+    """Of a faint or averaged record's faults, the one to mend first."""
+    if setting.window_s > LONGEST_WINDOW_S:
+        return reasons.because("averaged")
+    if too_short(stretch):
+        return reasons.hindered(Obstacle.SHORT, len(stretch))
+    return reasons.because("voltage_below_floor")
 
 
 def contradicts(state: Identification, known: KnownAdmittance) -> bool:
@@ -149,6 +158,8 @@ def _conclude(blank: Assessment, states: list[Identification], setting: Setting,
         return _worded(result, setting, verdict, reasons.hindered(main.obstacle, len(main.stretch)))
 
     low, high = bounds_v(states, INTERVAL_MARGIN)
+    if verdict is Verdict.UNDETERMINED:
+        low, high = undecided_bounds_v(states, (low, high))
     narrow = high < 2 * low or high - low < 0.5 * (limit_v or main.stretch.rms_v)
     if verdict is not Verdict.UNDETERMINED:
         reason = reasons.decided(verdict, basis)

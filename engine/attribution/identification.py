@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.attribution.gates import (
+    SIDE_MARGIN,
     Obstacle,
     coarse,
     could_be_network,
@@ -19,7 +20,9 @@ from engine.attribution.gates import (
     too_quiet,
 )
 from engine.attribution.results import KnownAdmittance
-from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN, Prior, Separation, separate
+from engine.attribution.search import search
+from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN, Cost, Prior, Separation
+from engine.attribution.sharpening import sharp_tiles
 from engine.attribution.steps import lone_steps, steps_of_one_side, switching_tile
 from engine.attribution.stretch import Moments, Stretch
 from engine.attribution.tiles import Tiles, moves, moving, quietest_slope, squared, tile, with_finest
@@ -33,8 +36,8 @@ ACCUSING_MISFIT = 6.0
 ADMITTANCE_WOBBLE = 0.05
 LEAST_STEPS = 6
 LEAST_WEIGHT = 10.0
-# Autonomous voltages, over the limit, whose admittances the search visits.
-_LEVELS = np.array([0.4, 0.7, 1.6, 3.0, 8.0])
+# The innocent admittances that fit best, which an accusation is checked against.
+_RIVALS = 24
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,17 @@ class Identification:
         )
         return np.column_stack([lowest.min(axis=1), highest.max(axis=1)])
 
+    def range_v(self, margin: float) -> tuple[float, float]:
+        """The same for one margin."""
+        row = self._usual_bounds_v.get(margin)
+        low, high = self.bounds_v(np.array([margin]))[0] if row is None else row
+        return float(low), float(high)
+
+    @cached_property
+    def _usual_bounds_v(self) -> dict[float, Reals]:
+        margins = (INTERVAL_MARGIN, REQUIRED_MARGIN, SIDE_MARGIN)
+        return dict(zip(margins, self.bounds_v(np.array(margins)), strict=True))
+
     @cached_property
     def _readings(self) -> tuple[Moments, ...]:
         if self.admittance is None or self.moving_sides != 2 or self.stretch.loading is not None:
@@ -149,13 +163,12 @@ def identify(
     if too_quiet(stretch, prior) or (sides == 1 and could_be_network(tiles, slope, prior)):
         return own_side_only
 
+    plain = tiles
+    if sides == 2 and (sharp := sharp_tiles(stretch)) and sharp.weight.sum() >= LEAST_WEIGHT:
+        tiles = sharp
     if switchings is not None:
         tiles += switchings.rescaled(1 / stretch.rms_v, 1 / stretch.rms_v / stretch.unit_s)
-    level = 1.0 if limit_v is None else limit_v / stretch.rms_v
-    rings = [stretch.moments[0].circles(level * _LEVELS, 8), np.zeros(1)]
-    rings += [each.circles(np.array([level]), 24) for each in stretch.moments]
-    landmarks = np.concatenate(rings)
-    found = separate(tiles, prior, landmarks[landmarks.real > -0.5 * np.abs(landmarks) - 1e-12])
+    found = search(stretch, tiles, prior, 1.0 if limit_v is None else limit_v / stretch.rms_v)
     if found.misfit > WORST_MISFIT:
         return (
             own_side_only
@@ -172,14 +185,27 @@ def identify(
         return Identification(stretch, Obstacle.ROTATION, sides)
     network = found.other if sides == 2 and _network_is_known(found) else None
     result = Identification(stretch, None, sides, found.own, network=network, separation=found)
-    strained = found.misfit > 1 + ACCUSING_MISFIT / np.sqrt(len(tiles))
-    if strained and limit_v is not None and result.bounds_v(np.array([REQUIRED_MARGIN]))[0, 0] > limit_v:
+    if limit_v is not None and _accuses_doubtfully(result, found, plain, limit_v):
         return Identification(stretch, Obstacle.MISFIT, sides)
     if sides == 1 and stretch.loading is None:
         sharper, weights = _regression(stretch, found.own)
         if abs(sharper - found.own) < np.abs(found.outline(REQUIRED_MARGIN) - found.own).min():
             return replace(result, admittance=sharper, weights=weights)
     return result
+
+
+def _accuses_doubtfully(result: Identification, found: Separation, plain: Tiles, limit_v: float) -> bool:
+    """An accusation needs a good fit, and must not be an effect of how the record was cut into tiles."""
+    if result.range_v(REQUIRED_MARGIN)[0] <= limit_v:
+        return False
+    if found.misfit > 1 + ACCUSING_MISFIT / np.sqrt(len(found.cost.tiles)):
+        return True
+    if result.moving_sides != 2:
+        return False
+    ranked = found.points[np.argsort(found.excess, kind="stable")]
+    innocent = ranked[result.lowest_v(ranked) <= limit_v][:_RIVALS]
+    costs, _ = Cost(plain, found.cost.prior).profile(np.append(found.own, innocent))
+    return bool(costs[0] - costs.min() > SIDE_MARGIN * max(1, costs.min() / len(plain)))
 
 
 def too_short(stretch: Stretch) -> bool:

@@ -119,15 +119,15 @@ def _material(
 def _balanced_out(
     voltage_v: Phasors, current_a: Phasors, sister: Finding, setting: Setting
 ) -> Stretch | None:
-    """A sequence that draws next to nothing from a voltage that should drive a current may hide a source."""
+    """A sequence that draws next to nothing hides a source, unless its voltage drives just that current."""
     admittance_s = sister.assessment.admittance_s
     if sister.stretch is None or not admittance_s or setting.limit_v is None:
         return None
     if sister.assessment.verdict is not Verdict.WITHIN:
         return None
     stretch = setting.stretch(voltage_v, current_a, sister.stretch.positions)
-    missing_v = stretch.rms_v - rms(stretch.current_a) / abs(admittance_s)
-    return stretch if missing_v > max(2 * MATERIAL * setting.limit_v, 0.5 * stretch.rms_v) else None
+    hidden_v = stretch.rms_v * float(stretch.moments[0].autonomous(np.array(admittance_s / stretch.unit_s)))
+    return stretch if hidden_v > 2 * MATERIAL * setting.limit_v else None
 
 
 def _indicative_v(

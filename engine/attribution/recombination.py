@@ -48,11 +48,9 @@ class Share:
         powers = []
         for state in self.states:
             region = state.region(margin)
-            if region is None or not state.admittance:
+            if region is None or not state.admittance or not region.all():
                 return math.inf
-            powers.append(
-                (state.stretch.rms_v * np.abs(1 / (region + 1e-100) - 1 / state.admittance).max()) ** 2
-            )
+            powers.append((state.stretch.rms_v * np.abs(1 / region - 1 / state.admittance).max()) ** 2)
         return math.sqrt(max(powers, default=math.inf))
 
 

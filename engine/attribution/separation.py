@@ -8,7 +8,7 @@ Admittances here are in units of the record's RMS current over its RMS voltage.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,12 @@ TILE_CAP = 25.0
 REQUIRED_MARGIN = 4.0
 # The margin that leaves out 5 % in two dimensions.
 INTERVAL_MARGIN = 3.0
+# A network is usually this close to what its short-circuit power implies.
+USUAL_DEVIATION = 0.2
+# In log-likelihood: what another network costs, and what a resonance adds that leaves only this share of the
+# expected admittance. Together they stay under the required margin, so the record must still decide.
+MOST_SURPRISE = 2.0
+RESONANCE_SURPRISE, DEEP_RESONANCE = 1.5, 0.2
 # Angle errors of transformers can make a passive admittance look slightly active.
 OWN_ANGLE_SLACK = np.radians(3.0)
 
@@ -38,9 +44,33 @@ class Prior:
     slack: float
     own_least: float = 0.0
     """A fit that makes the connection's own admittance smaller than this is not believed."""
+    expected: complex = 0j
+    """What the other side usually is; 0 where nothing suggests a value."""
 
     def scaled(self, factor: float) -> Prior:
-        return Prior(self.least * factor, self.most * factor, self.slack, self.own_least * factor)
+        return Prior(
+            self.least * factor,
+            self.most * factor,
+            self.slack,
+            self.own_least * factor,
+            self.expected * factor,
+        )
+
+    @property
+    def pull(self) -> float:
+        """The curvature of `surprise` at the expected admittance."""
+        return abs(USUAL_DEVIATION * self.expected) ** -2 if self.expected else 0.0
+
+    def surprise(self, admittance: Phasors) -> Reals:
+        """What another admittance than the expected one adds to the cost."""
+        if not self.expected:
+            return np.zeros(admittance.shape)
+        cancelled = np.minimum(np.maximum(2 - np.abs(admittance) / abs(DEEP_RESONANCE * self.expected), 0), 1)
+        return MOST_SURPRISE * (1 - self.closeness(admittance)) + RESONANCE_SURPRISE * cancelled
+
+    def closeness(self, admittance: Phasors) -> Reals:
+        """1 for the expected admittance, and 0 far from it."""
+        return MOST_SURPRISE / (MOST_SURPRISE + self.pull * squared(admittance - self.expected))
 
     def nearest(self, admittance: Phasors) -> Phasors:
         inside = passive(admittance, self.slack) + 1e-100
@@ -73,18 +103,28 @@ class Cost:
         uu, ii, iu = self.pooled[0], self.pooled[1], complex(self.pooled[2], self.pooled[3])
         other = self.prior.nearest(((ii - own * iu.conjugate()) / (own * uu - iu + 1e-100)).conj())
         least, best = np.full(len(own), np.inf), other
-        for step in range(rounds + 1):
+
+        def visit(other: Phasors) -> Reals:
+            """Keep what is better, and give the tiles' weights for a least-squares step from here."""
+            nonlocal least, best
             rows = form(-other)
             inverse = 1 / (rows @ total)
-            scale = share * inverse
-            misfit = np.abs((rows[:, None, :] @ forms)[:, 0]) * scale
+            misfit = np.abs((rows[:, None, :] @ forms)[:, 0]) * share * inverse
             damping = TILE_CAP / (TILE_CAP + misfit)
-            cost = np.einsum("gk,gk->g", misfit, damping)
+            cost = np.einsum("gk,gk->g", misfit, damping) + self.prior.surprise(other)
             least, best = np.minimum(cost, least), np.where(cost < least, other, best)
-            if step < rounds:
-                damping *= damping
-                summed = (forms @ (scale * damping)[:, :, None])[:, :, 0].T
-                other = self.prior.nearest(-quietest_slope(summed, total @ (inverse * damping * weight).T))
+            return inverse * damping**2
+
+        def summed(weights: Reals) -> Reals:
+            return (forms @ (share * weights)[:, :, None])[:, :, 0].T
+
+        for _ in range(rounds):
+            weights = visit(other)
+            other = self.prior.nearest(-quietest_slope(summed(weights), total @ (weights * weight).T))
+        visit(other)
+        if pull := self.prior.pull:
+            square, _, real, imaginary = summed(visit(np.full(len(own), self.prior.expected)))
+            visit(self.prior.nearest((pull * self.prior.expected - real - 1j * imaginary) / (square + pull)))
         return least, best
 
     def linearised(self, own: Phasors, other: Phasors) -> tuple[Phasors, Phasors, Phasors, Reals, Reals]:
@@ -108,7 +148,9 @@ class Cost:
             columns = np.stack([by_own, by_other, residual], axis=1)
             normal = (columns[:, :2].conj() * scale[:, None]) @ columns.transpose(0, 2, 1)
             (aa, ab, ar), (ba, bb, br) = normal.transpose(1, 2, 0)
-            aa, bb = aa.real + 1e-100, bb.real * 1.001 + 1e-100
+            pull = self.prior.pull * self.prior.closeness(other) ** 2
+            aa, bb = aa.real + 1e-100, bb.real * 1.001 + pull + 1e-100
+            br = br + pull * (other - self.prior.expected).conj()
             moved = self.prior.nearest(other + ((ba * ar - aa * br) / (aa * bb - squared(ab))).conj())
             own = passive(own - (ar + ab * (moved - other).conj()) / aa, OWN_ANGLE_SLACK)
             own, other = own / np.maximum(1, np.abs(own) / 1e6), moved
@@ -149,10 +191,15 @@ class Separation:
     @property
     def misfit(self) -> float:
         """About 1 where the model holds."""
-        return self.least / len(self.cost.tiles)
+        return (self.least - float(self.cost.prior.surprise(np.array(self.other)))) / len(self.cost.tiles)
 
     def excess_at(self, own: Phasors) -> Reals:
         return (self.cost.profile(own)[0] - self.least) / self.inflation
+
+    def visiting(self, more: Phasors) -> Separation:
+        more = passive(more, OWN_ANGLE_SLACK)
+        points, excess = np.append(self.points, more), np.append(self.excess, self.excess_at(more))
+        return replace(self, points=points, excess=excess)
 
     def outline(self, margin: float | Reals) -> Phasors:
         """Where each ray from the best fit last leaves the region within `margin`; a row for each margin."""
@@ -175,7 +222,7 @@ def separate(tiles: Tiles, prior: Prior, landmarks: Phasors) -> Separation:
     uu, iu = cost.pooled[0], complex(cost.pooled[2], cost.pooled[3])
     # Evenly spread once the pooled covariance is whitened, which is where the cost varies slowly.
     spread = (iu + _SPHERE * np.sqrt(determinant(cost.pooled))) / uu
-    strongest = np.argsort(determinant(tiles.total) / (tiles.total[0] * tiles.total[1]))[:6]
+    strongest = np.argsort(determinant(tiles.total) / (tiles.total[0] * tiles.total[1]))[:16]
     slopes = quietest_slope(tiles.total[:, strongest], tiles.noise[:, strongest])
     points = passive(np.concatenate([landmarks, spread, slopes]), OWN_ANGLE_SLACK)
     costs, others = cost.profile(points)
@@ -200,9 +247,10 @@ def separate(tiles: Tiles, prior: Prior, landmarks: Phasors) -> Separation:
     least = float(costs[best])
     # Where the sides' powers keep much the same ratio in every tile, chance alone shapes the cost
     # (many weak instruments), by an amount that grows with the root of the number of tiles.
-    # It has more room where nothing bounds the other side.
-    most = 1 + (0.1 if prior.least else 0.3) * np.sqrt(len(tiles))
-    inflation = max(1.0, least / len(tiles)) / max(1 - chance, 1 / most)
+    # The best fit flatters the information by its lead over a rival (Moreira, 2003).
+    chance /= max(1 - chance * 1.5 * REQUIRED_MARGIN / len(tiles), 1e-9)
+    most = 1 + 0.4 * np.sqrt(len(tiles))
+    inflation = max(1.0, float(least - prior.surprise(others[best])) / len(tiles)) / max(1 - chance, 1 / most)
     excess = (costs - least) / inflation
     return Separation(
         cost,

@@ -80,15 +80,16 @@ class Setting:
         # Parallel resonance lowers the admittance. Capacitors of a tenth of the short-circuit power raise it.
         inductive_s = short_circuit_s / self.order
         most_s = max(10 * inductive_s, 0.1 * short_circuit_s * self.order)
-        return Prior(inductive_s / 10, most_s, NETWORK_ANGLE_SLACK)
+        return Prior(inductive_s / 10, most_s, NETWORK_ANGLE_SLACK, expected=self._supply_s(short_circuit_s))
+
+    def _supply_s(self, short_circuit_s: float) -> complex:
+        return short_circuit_s * abs(complex(1, SUPPLY_X_OVER_R)) / complex(1, SUPPLY_X_OVER_R * self.order)
 
     def indicative_admittance_s(self, stretch: Stretch) -> complex | None:
         """A load's from its fundamental power, the supply's from the short-circuit power."""
         if self.supply:
             size_s = self.short_circuit_s(stretch)
-            if size_s is None:
-                return None
-            return size_s * abs(complex(1, SUPPLY_X_OVER_R)) / complex(1, SUPPLY_X_OVER_R * self.order)
+            return None if size_s is None else self._supply_s(size_s)
         load_s = complex(stretch.load_s.mean())
         susceptance_s = load_s.imag * self.order if load_s.imag > 0 else load_s.imag / self.order
         return complex(abs(load_s.real), susceptance_s) or None

@@ -76,20 +76,24 @@ class Stretch:
         return Haar.over(self.positions // self.stride)
 
     @cached_property
-    def details(self) -> Phasors:
-        """Haar coefficients of the scaled voltage and current, less what follows the connection's load.
+    def unloaded(self) -> Phasors:
+        """The scaled voltage and current, less what follows the connection's load.
 
         That part is the connection's own doing, and says nothing about its admittance.
         """
-        details = self.haar(self.scaled)
         if self.loading is None:
-            return details
+            return self.scaled
+        details = self.haar(self.scaled)
         load = self.haar(self.loading.astype(complex)).real
         scale = self.haar.scale
         # Each scale counts by how little else moves in it. The finest ones hold the load's own noise.
         power = np.bincount(scale, squared(details[0])) / np.maximum(np.bincount(scale), 1)
         weighted = load * (scale > 1) / (power[scale] + 1e-12)
-        return details - np.outer(details @ weighted / (load @ weighted + 1e-100), load)
+        return self.scaled - np.outer(details @ weighted / (load @ weighted + 1e-100), self.loading - 1)
+
+    @cached_property
+    def details(self) -> Phasors:
+        return self.haar(self.unloaded)
 
     @cached_property
     def by_scale(self) -> Reals:

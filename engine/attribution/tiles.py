@@ -32,18 +32,30 @@ class Haar:
     stop: Integers
     scale: Integers
     """0 for the difference of two neighbours; each step up doubles the width."""
-    windows: int
+    edges: Integers
+    """Where each run begins, and where the last one ends."""
+
+    @property
+    def windows(self) -> int:
+        return int(self.edges[-1])
 
     @classmethod
-    def over(cls, positions: Integers) -> Haar:
+    def over(cls, positions: Integers, cuts: Integers | None = None) -> Haar:
+        """A run ends at each gap, and at each of `cuts`."""
         windows = len(positions)
-        edges = np.concatenate([[0], np.flatnonzero(np.diff(positions) > LONGEST_HOLE + 1) + 1, [windows]])
+        starts = np.flatnonzero(np.diff(positions) > LONGEST_HOLE + 1) + 1
+        edges = np.concatenate([[0], starts if cuts is None else np.union1d(starts, cuts), [windows]])
         lengths = np.diff(edges)
         offset = np.arange(windows) - np.repeat(edges[:-1], lengths)
         middle = np.flatnonzero(offset)
         half = (offset & -offset)[middle]
         stop = np.minimum(middle + half, np.repeat(edges[1:], lengths)[middle])
-        return cls(middle - half, middle, stop, np.frexp(half)[1].astype(np.int64) - 1, windows)
+        return cls(middle - half, middle, stop, np.frexp(half)[1].astype(np.int64) - 1, edges)
+
+    @property
+    def ramp(self) -> Reals:
+        """In proportion to the coefficients of a steady rise."""
+        return np.sqrt((self.middle - self.first) * (self.stop - self.middle) * (self.stop - self.first))
 
     def spans(self, steps: Integers) -> Bools:
         """The wavelets that reach across any of `steps`, which are sorted."""
@@ -134,16 +146,20 @@ def tile(haar: Haar, details: Phasors, chosen: Bools | None = None, most: int = 
     np.cumsum(products(*details.take(finest, axis=1)), axis=1, out=running[:, 1:])
 
     used = np.flatnonzero(haar.scale > 0 if chosen is None else chosen & (haar.scale > 0))
-    scale, (voltage, current) = np.minimum(haar.scale[used], coarsest), details.take(used, axis=1)
+    scale = np.minimum(haar.scale[used], coarsest)
+    # The last tile holds all wider wavelets too. A wandering source's would drown the rest of it.
+    shrink = 0.5 ** (haar.scale[used] - scale)
+    (voltage, current), ramp = details.take(used, axis=1) * shrink, haar.ramp[used] * shrink
     per_scale = np.clip(np.bincount(scale) // LEAST_TILE_SIZE, 1, most)
     offsets = np.cumsum(per_scale) - per_scale
     count = int(per_scale.sum())
     index = offsets[scale] + haar.middle[used] * per_scale[scale] // haar.windows
     size = np.bincount(index, minlength=count)
-    rows = (*products(voltage, current), voltage.real, voltage.imag, current.real, current.imag)
+    along_v, along_a = voltage * ramp, current * ramp
+    rows = (*products(voltage, current), along_v.real, along_v.imag, along_a.real, along_a.imag, ramp**2)
     sums = np.array([np.bincount(index, row, count) for row in rows])
-    # A tile's mean coefficient is a local trend, which the two sides may well share.
-    trend = products(sums[4] + 1j * sums[5], sums[6] + 1j * sums[7]) / np.maximum(size, 1)
+    # A steady rise within a tile is a local trend, which the two sides may well share.
+    trend = products(sums[4] + 1j * sums[5], sums[6] + 1j * sums[7]) / (sums[8] + 1e-100)
     total = regular((sums[:4] - trend) / np.maximum(size - 1, 1))
 
     tile_scale = np.repeat(np.arange(len(per_scale)), per_scale)

@@ -136,6 +136,11 @@ def test_an_undetermined_verdict_names_its_cause(code):
         assert (result.admittance_s, result.autonomous_voltage_v, result.basis) == (None, None, None)
 
 
+def test_a_record_both_short_and_faint_is_first_of_all_short():
+    result = assess(**cut(UNDETERMINED["voltage_below_floor"](), slice(25)))
+    assert result.reason.code == "short_record"
+
+
 def test_a_moving_customer_shows_the_network_instead():
     result = assess(**record(bus(3), customer=wander(1)))
     assert result.network_admittance_s == pytest.approx(NETWORK_S, rel=0.02)

@@ -70,6 +70,14 @@ def test_random_traction_is_never_within(family):
     assert found["within"] == 0 < found["exceeds"]
 
 
+def test_a_source_counts_in_a_sequence_whose_current_is_under_the_floor():
+    record = draw_phase_family("traction_beside_balanced_load", 115)
+    result = judge(**record.arguments, leading=(NEGATIVE,))
+    assert result.sequences[0].verdict == "negligible"
+    assert result.verdict != "within"
+    assert result.autonomous_interval_v[1] >= record.true_voltage_v
+
+
 @pytest.mark.parametrize("family", ["clean_beside_traction", "clean_on_four_wires", "passive_line_to_line"])
 def test_a_passive_load_on_an_unbalanced_bus_is_within(family):
     found = verdicts(family)
