@@ -34,7 +34,7 @@ def least_error(rng: np.random.Generator) -> float | None:
     # The customer wanders as `wander` does: smoothly, in steps, or half of each.
     smooth_share, keep = rng.choice([1.0, 0.0, 0.5]), math.exp(-1 / log_uniform(rng, 5, 300))
     shock_a2 = smooth_share * (rng.uniform(0.05, 0.3) * source_a) ** 2 * (1 - keep**2) + 1e-9 * noise_a2
-    cuts = np.flatnonzero(np.diff(steps(rng, WINDOWS))) + 1 if smooth_share < 1 else []
+    cuts = np.flatnonzero(np.diff(steps(rng, WINDOWS))) + 1 if smooth_share < 1 else np.zeros(0, dtype=int)
 
     # Generalised least squares, with a free level after each step. The smooth part's precision is banded.
     levels = np.arange(WINDOWS)[:, None] >= np.append(0, cuts)

@@ -55,7 +55,9 @@ class Haar:
     @property
     def ramp(self) -> Reals:
         """In proportion to the coefficients of a steady rise."""
-        return np.sqrt((self.middle - self.first) * (self.stop - self.middle) * (self.stop - self.first))
+        before, after = self.middle - self.first, self.stop - self.middle
+        result: Reals = np.sqrt(before * after * (before + after))
+        return result
 
     def spans(self, steps: Integers) -> Bools:
         """The wavelets that reach across any of `steps`, which are sorted."""
