@@ -10,7 +10,6 @@ from engine.formats.limits import rows_per_batch
 from engine.formats.report import Report
 from engine.formats.tables.days import read_days
 
-_COMPACT = r"^(\d{4})-?(\d\d)-?(\d\d)[Tt _](\d\d)(\d\d)(\d\d)"
 _MOMENT = (
     r"(?i)^(?<day>.*?\d)(?:\s*[грr])?[.日]?"
     r"(?:[T\s,_]+(?<hour>\d{1,2})[:.](?<minute>\d{1,2})(?:[:.](?<second>\d{1,2})(?:[.,](?<fraction>\d+))?)?"
@@ -27,7 +26,7 @@ _OFFSETS = {
 }  # fmt: skip
 _RESPELLINGS = (
     (r"^(\d{4})(\d\d)(\d\d)[Tt _]?(\d\d)(\d\d)(\d\d)(\d{3})$", "${1}-${2}-${3} ${4}:${5}:${6}.${7}"),
-    (r"^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)$", "${1}-${2}-${3} ${4}:${5}:${6}"),
+    (r"^(\d{4})-?(\d\d)-?(\d\d)[Tt _]?(\d\d)(\d\d)(\d\d)", "${1}-${2}-${3} ${4}:${5}:${6}"),
     (r"^(\d{4})(\d\d)(\d\d)[Tt _]?(\d\d)(\d\d)$", "${1}-${2}-${3} ${4}:${5}"),
     (r"^(\d{4})(\d\d)(\d\d)(\d\d)$", "${1}-${2}-${3} ${4}:00"),
     # Fewer digits after a third colon could be frames, or milliseconds without their zeros.
@@ -71,12 +70,11 @@ def _parts(texts: pl.Series) -> tuple[pl.DataFrame, str]:
     """The rarer spellings cost time only where the usual ones fail."""
 
     def split(cells: pl.Series) -> pl.DataFrame:
-        cells = cells.str.replace(_COMPACT, "${1}-${2}-${3} ${4}:${5}:${6}")
         parts = cells.str.extract_groups(_MOMENT).struct.unnest()
         return parts.with_columns(decimal=cells.str.contains(_DECIMAL))
 
     parts = split(texts)
-    if not parts["hour"].has_nulls() and not parts["day"].str.contains(":", literal=True).any():
+    if not parts["hour"].has_nulls() and not parts["day"].unique().str.contains(":").any():
         return parts, ""
     for pattern, usual in _RESPELLINGS:
         texts = texts.str.replace(pattern, usual)
@@ -99,9 +97,10 @@ def _clocks(parts: pl.DataFrame, days: dict[str, int]) -> pl.DataFrame:
     valid &= (number("zone_hour") <= 14) & (number("zone_minute") < 60) & ~pl.col("decimal")
     offset_s = 3600 * number("zone_hour") + 60 * number("zone_minute")
     sign = pl.when(pl.col("sign") == "+").then(1).otherwise(-1)
-    return parts.select(
+    clocks = parts.lazy().select(
         day=pl.col("day").replace_strict(days, default=None, return_dtype=pl.Int32),
         clock_us=pl.when(valid).then(seconds * 10**6 + (fraction * 1e6).round().cast(pl.Int64)),
         offset_us=pl.when(pl.col("zone") != "").then(sign * offset_s * 10**6),
         rest_ns=((fraction * 1e9).round() - (fraction * 1e6).round() * 1e3).cast(pl.Int64),
     )
+    return clocks.collect()
