@@ -71,12 +71,12 @@ def test_what_a_table_lacks_is_a_warning(checked, lose, columns, code, words):
 
 
 @pytest.mark.parametrize(
-    ("columns", "code"),
-    [(".*h1_deg", "no_angle_reference"), ("Uc_h1_.*", "no_angle_reference")],
+    ("columns", "severity", "code"),
+    [(".*h1_deg", Severity.NOTE, "no_angles"), ("Uc_h1_.*", Severity.ERROR, "no_angle_reference")],
 )
-def test_a_table_without_an_angle_reference_is_an_error_of_the_record(checked, columns, code):
+def test_no_angle_reference_makes_a_trend_and_a_partial_one_an_error(checked, columns, severity, code):
     _, (finding,) = checked(without(columns))
-    assert (finding.severity, finding.cause.code, finding.of_record) == (Severity.ERROR, code, True)
+    assert (finding.severity, finding.cause.code, finding.of_record) == (severity, code, True)
 
 
 @pytest.mark.parametrize(("columns", "bus"), [("Bakery:I[bc].*", THREE_WIRE), ("Bakery:Ib.*", FOUR_WIRE)])
