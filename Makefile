@@ -18,7 +18,7 @@ run: install
 	exec $(BIN)/pqledger serve --demo $(if $(PORT),--port $(PORT))
 
 test: lint
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

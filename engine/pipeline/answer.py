@@ -113,8 +113,8 @@ def _trend_answer(bus: BusSummary) -> Iterator[Message]:
         yield Message("some_flagged", text, flagged=bus.flagged_intervals, all=bus.intervals)
     if not bus.indices:
         text = gettext_noop(
-            "The record shows the voltage's level, but neither its harmonics nor its unbalance, so there is "
-            "nothing to hold against the limits."
+            "The record shows the voltage's level, but no averages of its harmonics or its unbalance, so "
+            "there is nothing to hold against the limits."
         )
         yield Message("nothing_to_judge", text)
     elif not failing and not passing:

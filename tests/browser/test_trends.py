@@ -13,7 +13,7 @@ pytestmark = pytest.mark.browser
     [
         ("export-poland", 0.4, "four_wire", "over its limits on orders 15, 21 and 27"),
         ("export-costa-rica", 0.24, "three_wire", "within its limits"),
-        ("export-30s", 0.415, "four_wire", "neither its harmonics nor its unbalance"),
+        ("export-30s", 0.415, "four_wire", "no averages of its harmonics or its unbalance"),
         ("pqdif-380v", 0.38, "four_wire", "within its limits"),
     ],
 )

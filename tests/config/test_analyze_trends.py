@@ -94,7 +94,7 @@ def test_the_costa_rican_high_leg_delta(analyze, recordings):
 def test_an_export_of_rms_values_says_what_it_holds_and_lacks(analyze, recordings):
     result = analyze((recordings / "export-30s").iterdir(), 0.415)
     assert (result["compliance"], result["doses"]) == ([], [])
-    assert "neither its harmonics nor its unbalance" in result["answer"][0]
+    assert "no averages of its harmonics or its unbalance" in result["answer"][0]
 
 
 def test_the_pqdif_files_trends_and_waveforms_are_of_one_feeder(analyze, recordings):
