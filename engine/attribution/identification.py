@@ -189,7 +189,7 @@ def identify(
         return Identification(stretch, Obstacle.MISFIT, sides)
     if sides == 1 and stretch.loading is None:
         sharper, weights = _regression(stretch, found.own)
-        if abs(sharper - found.own) < np.abs(found.outline(REQUIRED_MARGIN) - found.own).min():
+        if abs(sharper - found.own) < np.abs(found.outline(SIDE_MARGIN) - found.own).max():
             return replace(result, admittance=sharper, weights=weights)
     return result
 
