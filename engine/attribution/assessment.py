@@ -9,10 +9,10 @@ import numpy as np
 
 from engine.attribution import reasons
 from engine.attribution.bounds import bounds_v, undecided_bounds_v, verdict_of
-from engine.attribution.changes import identify_states
 from engine.attribution.explanation import explain
 from engine.attribution.gates import Obstacle
 from engine.attribution.identification import Identification, assume, too_short
+from engine.attribution.lone_step import identify_beyond_one_step
 from engine.attribution.results import Assessment, Basis, Evidence, KnownAdmittance, Rejection, Verdict
 from engine.attribution.screening import Screening, screen
 from engine.attribution.separation import INTERVAL_MARGIN, REQUIRED_MARGIN
@@ -103,7 +103,7 @@ def examine(
         own = _worded(blank, setting, Verdict.UNDETERMINED, _unfit(stretch, setting))
     else:
         stretch = stretch.without_repeats()
-        states = identify_states(stretch, setting.prior(stretch, sequence), setting.limit_v)
+        states = identify_beyond_one_step(stretch, setting.prior(stretch, sequence), setting.limit_v)
         own = _conclude(blank, states, setting, Basis.MEASURED)
     if known is None or own.verdict is not Verdict.UNDETERMINED or len(states) > 1:
         return Finding(own, stretch, states)

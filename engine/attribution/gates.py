@@ -32,6 +32,7 @@ class Obstacle(Enum):
     ROTATION = auto()
     COARSE = auto()
     MISFIT = auto()
+    ONE_STEP = auto()
 
 
 def too_quiet(stretch: Stretch, prior: Prior | None = None) -> bool:

@@ -42,6 +42,10 @@ _FIXED = {
         "source that follows its neighbours would both do. Measure at a busier time, or make a switching "
         "test."
     ),
+    "one_step": gettext_noop(
+        "The only evidence is a single step, which cannot show whether the connection's own sources changed "
+        "at the same moment. If the switching log says that they did not, accept it as a switching test."
+    ),
     "rotation": gettext_noop(
         "Voltage and current only turn together, as they do when the angle reference drifts. Refer the "
         "angles to the fundamental voltage of the same window, or record waveforms."

@@ -13,6 +13,7 @@ from engine.simulation.demo import DEMO_RECORDS
 from engine.simulation.error_study import simulate_record
 from engine.simulation.error_study_plan import StudyPlan
 from engine.simulation.families_bus import first_order, measured, random_bus, steps
+from tests import simulated
 from tests.engine.attribution.test_assess import CUSTOMER_S, WINDOWS, bus, record, wander
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -29,6 +30,28 @@ def test_steps_on_both_sides_are_two_state_tests():
     assert {each.verdict for each in results} == {"exceeds"}
     # Some twenty steps of 0.28 limits, each averaged over 64 windows with a noise of 0.02 limits.
     assert np.median([abs(each.admittance_s / CUSTOMER_S - 1) for each in results]) < 0.01
+
+
+def _source_steps_with_the_networks_bank(seed):
+    rng = np.random.default_rng(seed)
+    late = np.arange(WINDOWS) >= WINDOWS // 2
+    own_s = 0.04 - 0.005j
+    before, after = rng.uniform(0, 0.6, 2) * np.exp(2j * np.pi * rng.random())
+    own_v = simulated.FIFTH_LIMIT_V * np.where(late, after, before) * simulated.wander(rng, WINDOWS, 0.01)
+    supply = (simulated.SUPPLY_S + 0.05j * late, simulated.SUPPLY_S * 0.9 * simulated.FIFTH_LIMIT_V)
+    voltage_v, currents_a = simulated.solve({"supply": supply, "own": (own_s, own_s * own_v)})
+
+    def noisy(exact):
+        return exact * (1 + 0.002 * (rng.normal(size=WINDOWS) + 1j * rng.normal(size=WINDOWS)))
+
+    fundamentals = np.full(WINDOWS, simulated.PHASE_V), noisy(simulated.LOAD_A * np.where(late, 1.02, 1))
+    return assess(noisy(voltage_v), noisy(currents_a["own"]), 5, simulated.FIFTH_LIMIT_V, *fundamentals, 150)
+
+
+def test_one_step_accuses_nobody_whose_source_may_have_stepped_with_it():
+    results = [_source_steps_with_the_networks_bank(seed) for seed in range(80)]
+    assert "exceeds" not in {each.verdict for each in results}
+    assert "one_step" in {each.reason.code for each in results}
 
 
 def _equal_memories(seed):
