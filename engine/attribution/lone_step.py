@@ -12,7 +12,7 @@ import numpy as np
 from engine.attribution.bounds import bounds_v, verdict_of
 from engine.attribution.changes import identify_states
 from engine.attribution.gates import Obstacle
-from engine.attribution.identification import Identification
+from engine.attribution.identification import Identification, identify, too_short
 from engine.attribution.results import Verdict
 from engine.attribution.separation import REQUIRED_MARGIN, Prior
 from engine.attribution.steps import lone_steps
@@ -31,7 +31,10 @@ def identify_beyond_one_step(stretch: Stretch, prior_s: Prior, limit_v: float | 
     if len(steps) != 1:
         return states
     apart = np.flatnonzero(np.abs(np.arange(len(stretch)) - steps[0]) > _REACH)
-    if _exceed(identify_states(stretch[apart], prior_s, limit_v), limit_v):
+    # The fit can find the step again across the gap, so one side of it must also hold evidence of its own.
+    sides = (stretch[side] for side in (apart[apart < steps[0]], apart[apart > steps[0]]))
+    moves = any(not too_short(side) and identify(side, prior_s, limit_v).obstacle is None for side in sides)
+    if moves and _exceed(identify_states(stretch[apart], prior_s, limit_v), limit_v):
         return states
     return [Identification(stretch, Obstacle.ONE_STEP)]
 

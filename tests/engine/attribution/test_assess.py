@@ -73,12 +73,24 @@ def test_an_ideal_current_source_exceeds_without_an_upper_bound():
 @pytest.mark.parametrize("noise", [0, 0.005])
 @pytest.mark.parametrize(
     "network",
-    [0.3 * (TIME >= 1000), 0.3 * (TIME >= 1536), 0.1 * white(np.random.default_rng(2), WINDOWS), wander(3)],
-    ids=["one switching", "one switching between wavelets", "white", "wandering"],
+    [
+        0.3 * (TIME // 1000 == 1),
+        0.3 * (TIME // 1024 == 1),
+        0.1 * white(np.random.default_rng(2), WINDOWS),
+        wander(3),
+    ],
+    ids=["on and off", "on and off between wavelets", "white", "wandering"],
 )
-def test_any_kind_of_change_in_the_network_decides(limits, noise, network):
+def test_any_kind_of_repeated_change_in_the_network_decides(limits, noise, network):
     verdict = assess(**record(bus(limits), network=network, noise=noise)).verdict
     assert verdict == ("exceeds" if limits else "within")
+
+
+@pytest.mark.parametrize(("limits", "code"), [(0, "within_measured"), (3, "one_step")])
+@pytest.mark.parametrize("noise", [0, 0.005])
+@pytest.mark.parametrize("at", [1000, 1536], ids=["inside a wavelet", "between wavelets"])
+def test_one_switching_in_the_network_clears_but_does_not_accuse(limits, code, noise, at):
+    assert assess(**record(bus(limits), network=0.3 * (TIME >= at), noise=noise)).reason.code == code
 
 
 @pytest.mark.parametrize("shown", [True, False], ids=["in the fundamental", "unseen"])
