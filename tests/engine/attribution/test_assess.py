@@ -90,7 +90,7 @@ def test_any_kind_of_repeated_change_in_the_network_decides(limits, noise, netwo
 @pytest.mark.parametrize("noise", [0, 0.005])
 @pytest.mark.parametrize("at", [1000, 1536], ids=["inside a wavelet", "between wavelets"])
 def test_one_switching_in_the_network_clears_but_does_not_accuse(limits, code, noise, at):
-    assert assess(**record(bus(limits), network=0.3 * (TIME >= at), noise=noise)).reason.code == code
+    assert assess(**record(bus(limits), network=0.3 * (at <= TIME), noise=noise)).reason.code == code
 
 
 @pytest.mark.parametrize("shown", [True, False], ids=["in the fundamental", "unseen"])
